@@ -1,0 +1,272 @@
+"""Eight numbers at a time, for kernels.
+
+    @kernel
+    def sphere(x):
+        squares = spread(0.0)
+        for j in range(0, len(x), LANES):
+            squares += load(x, j) * load(x, j)
+        return total(squares)
+
+A row of a swarm is too short for the compiler to vectorise well by itself, so hot kernels say it outright.
+Inside a kernel, lanes of floats take `+ - * / abs`, whole powers and comparisons, lanes of unsigned 64-bit words take
+`+ - * & | ^ << >>`, and flags take `& | ~`. A plain number on either side is spread over the lanes.
+Nothing is reordered or fused unasked, so a result is the same for every vector width. Where a processor's
+vectors are narrower, LLVM splits each operation.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+__all__ = [
+    "LANES",
+    "Lanes",
+    "any_of",
+    "as_floats",
+    "as_words",
+    "floor",
+    "fma",
+    "indices",
+    "load",
+    "product",
+    "rint",
+    "spread",
+    "sqrt",
+    "store",
+    "to_floats",
+    "total",
+    "where",
+]
+
+LANES = 8
+Lanes: TypeAlias = Any
+"""Annotation for lanes, which exist only inside kernels."""
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class _Vector(types.Type):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+
+_FLOATS, _WORDS, _FLAGS = _Vector("float lanes"), _Vector("word lanes"), _Vector("flag lanes")
+_SCALAR = {_FLOATS: types.float64, _WORDS: types.uint64, _FLAGS: types.boolean}
+_LLVM = {
+    _FLOATS: ir.VectorType(ir.DoubleType(), LANES),
+    _WORDS: ir.VectorType(_I64, LANES),
+    _FLAGS: ir.VectorType(ir.IntType(1), LANES),
+}
+_COUNT = ir.Constant(_LLVM[_WORDS], list(range(LANES)))
+
+
+@register_model(_Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, _LLVM[vector])
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, LANES), order))
+
+
+def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
+    if given == vector:
+        return value
+    scalar = context.cast(builder, value, given, _SCALAR[vector])
+    return _shuffle(builder, builder.insert_element(_LLVM[vector](None), scalar, _I32(0)), [0] * LANES)
+
+
+def _call(builder: Any, name: str, returns: Any, *values: Any) -> Any:
+    signature = ir.FunctionType(returns, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+
+
+def _fits(given: Any, vector: _Vector) -> bool:
+    """Whether a value of this type can stand for such lanes."""
+    plain = {_FLOATS: types.Float | types.Integer, _WORDS: types.Integer, _FLAGS: types.Boolean}[vector]
+    return given == vector or isinstance(given, plain)
+
+
+def _typed(returns: Any, given: tuple[Any, ...], vector: _Vector, emit: Callable[..., Any]) -> Any:
+    """The signature and code of an intrinsic whose arguments are all widened to `vector`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_widen(context, builder, value, kind, vector) for value, kind in pairs))
+
+    return (returns(*given), generate) if all(_fits(each, vector) for each in given) else None
+
+
+def _unary(emit: Callable[..., Any], takes: _Vector = _FLOATS, returns: Any = _FLOATS) -> Any:
+    return intrinsic(lambda _, a: _typed(returns, (a,), takes, emit))
+
+
+def _named(name: str) -> Callable[..., Any]:
+    return lambda builder, *values: _call(builder, f"llvm.{name}.v{LANES}f64", _LLVM[_FLOATS], *values)
+
+
+def _fold(instruction: str) -> Callable[..., Any]:
+    def emit(builder: Any, vector: Any) -> Any:
+        for distance in (4, 2, 1):
+            partner = _shuffle(builder, vector, [lane ^ distance for lane in range(LANES)])
+            vector = getattr(builder, instruction)(vector, partner)
+        return builder.extract_element(vector, _I32(0))
+
+    return emit
+
+
+spread = _unary(lambda _, a: a)
+"""`spread(number)`: the number in every lane."""
+sqrt = _unary(_named("sqrt"))
+floor = _unary(_named("floor"))
+rint = _unary(_named("rint"))
+total = _unary(_fold("fadd"), returns=types.float64)
+"""`total(lanes)`: their sum."""
+product = _unary(_fold("fmul"), returns=types.float64)
+"""`product(lanes)`: their product."""
+any_of = _unary(lambda b, a: b.icmp_unsigned("!=", b.bitcast(a, ir.IntType(LANES)), ir.IntType(LANES)(0)),
+                _FLAGS, types.boolean)  # fmt: skip
+"""`any_of(flags)`: whether one is set."""
+indices = _unary(lambda b, a: b.add(a, _COUNT), _WORDS, _WORDS)
+"""`indices(j)`: the words j, j + 1, ..., j + 7."""
+to_floats = _unary(lambda b, a: b.sitofp(a, _LLVM[_FLOATS]), _WORDS)
+"""`to_floats(words)`: the same numbers, read as signed, as floats."""
+as_floats = _unary(lambda b, a: b.bitcast(a, _LLVM[_FLOATS]), _WORDS)
+"""`as_floats(words)`: the same bits as floats."""
+as_words = _unary(lambda b, a: b.bitcast(a, _LLVM[_WORDS]), returns=_WORDS)
+"""`as_words(floats)`: the same bits as words."""
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, rounded once."""
+    return _typed(_FLOATS, (a, b, c), _FLOATS, _named("fma"))
+
+
+@intrinsic
+def where(_: Any, flags: Any, a: Any, b: Any) -> Any:
+    """The floats of `a` where a flag is set, else those of `b`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        yes, no = (_widen(context, builder, values[i], signature.args[i], _FLOATS) for i in (1, 2))
+        return builder.select(values[0], yes, no)
+
+    fits = flags == _FLAGS and _fits(a, _FLOATS) and _fits(b, _FLOATS)
+    return (_FLOATS(flags, a, b), generate) if fits else None
+
+
+def _is_place(array: Any, index: Any) -> bool:
+    rows = isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
+    place = list(index) if isinstance(index, types.BaseTuple) else [index]
+    return rows and len(place) == array.ndim and all(isinstance(each, types.Integer) for each in place)
+
+
+def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any]:
+    """The address of array[index], and which of the lanes from there are still in the row."""
+    kind, index = signature.args[:2]
+    array = context.make_array(kind)(context, builder, values[0])
+    many = isinstance(index, types.BaseTuple)
+    given = (
+        zip(cgutils.unpack_tuple(builder, values[1]), index, strict=True) if many else [(values[1], index)]
+    )
+    place = [context.cast(builder, value, of, types.intp) for value, of in given]
+    address = cgutils.get_item_pointer(context, builder, kind, array, place)
+    left = builder.sub(cgutils.unpack_tuple(builder, array.shape)[-1], place[-1])
+    inside = builder.icmp_signed("<", _COUNT, _widen(context, builder, left, types.intp, _WORDS))
+    return builder.bitcast(address, _LLVM[_FLOATS].as_pointer()), inside
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """`load(a, (i, j))` is a[i, j:j + 8] of a C-ordered float array, with zeros past the end of the row."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, inside = _locate(context, builder, signature, values)
+        floats = _LLVM[_FLOATS]
+        return _call(
+            builder, f"llvm.masked.load.v{LANES}f64.p0", floats, address, _I32(8), inside, floats(None)
+        )
+
+    return (_FLOATS(array, index), generate) if _is_place(array, index) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, floats: Any) -> Any:
+    """`store(a, (i, j), lanes)` sets a[i, j:j + 8], dropping the lanes past the end of the row."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, inside = _locate(context, builder, signature, values)
+        _call(
+            builder, f"llvm.masked.store.v{LANES}f64.p0", ir.VoidType(), values[2], address, _I32(8), inside
+        )
+        return context.get_dummy_value()
+
+    fits = _is_place(array, index) and array.mutable and floats == _FLOATS
+    return (types.void(array, index, floats), generate) if fits else None
+
+
+def _operator(function: Any, vector: _Vector, emit: Callable[..., Any], returns: _Vector, arity: int) -> None:
+    """Teach Numba an operator. Its `overload` would compile a function for each, many times as slowly."""
+
+    @type_callable(function)
+    def typing(_: Any) -> Any:
+        def result(*given: Any) -> Any:
+            fits = len(given) == arity and vector in given and all(_fits(each, vector) for each in given)
+            return returns if fits else None
+
+        return (lambda a: result(a)) if arity == 1 else (lambda a, b: result(a, b))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _typed(returns, signature.args, vector, emit)[1](context, builder, signature, values)
+
+    lower_builtin(function, *[vector] * arity)(generate)
+    for plain in (types.Number, types.Boolean) if arity == 2 else ():
+        lower_builtin(function, vector, plain)(generate)
+        lower_builtin(function, plain, vector)(generate)
+
+
+def _binary(name: str, vector: _Vector, emit: Callable[..., Any], returns: _Vector) -> None:
+    for spelling in (name, "i" + name.rstrip("_")):
+        if hasattr(operator, spelling):
+            _operator(getattr(operator, spelling), vector, emit, returns, 2)
+
+
+@type_callable(operator.pow)
+def _type_power(_: Any) -> Any:
+    return lambda a, n: _FLOATS if a == _FLOATS and isinstance(n, types.Integer) else None
+
+
+@lower_builtin(operator.pow, _FLOATS, types.Integer)
+def _power(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    exponent = context.cast(builder, values[1], signature.args[1], types.int32)
+    return _call(builder, f"llvm.powi.v{LANES}f64.i32", _LLVM[_FLOATS], values[0], exponent)
+
+
+def _compare(sign: str, method: str) -> Callable[..., Any]:
+    return lambda builder, a, b: getattr(builder, method)(sign, a, b)
+
+
+def _define_operators() -> None:
+    logic = {"and_": "and_", "or_": "or_", "xor": "xor"}
+    for vector, instructions in {
+        _FLOATS: {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"},
+        _WORDS: {"add": "add", "sub": "sub", "mul": "mul", "lshift": "shl", "rshift": "lshr", **logic},
+        _FLAGS: logic,
+    }.items():
+        for name, instruction in instructions.items():
+            _binary(name, vector, getattr(ir.IRBuilder, instruction), vector)
+    for name, sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+        _binary(name, _FLOATS, _compare(sign, "fcmp_unordered" if name == "ne" else "fcmp_ordered"), _FLAGS)
+        _binary(name, _WORDS, _compare(sign, "icmp_unsigned"), _FLAGS)
+    _operator(operator.neg, _FLOATS, ir.IRBuilder.fneg, _FLOATS, 1)
+    _operator(abs, _FLOATS, _named("fabs"), _FLOATS, 1)
+    _operator(operator.invert, _FLAGS, ir.IRBuilder.not_, _FLAGS, 1)
+
+
+_define_operators()
