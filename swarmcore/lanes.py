@@ -25,9 +25,11 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 __all__ = [
     "LANES",
+    "LANE_ARRAY",
     "Lanes",
     "any_of",
     "as_floats",
+    "as_lanes",
     "as_words",
     "floor",
     "fma",
@@ -40,6 +42,7 @@ __all__ = [
     "store",
     "to_floats",
     "total",
+    "transpose",
     "where",
 ]
 
@@ -64,6 +67,9 @@ _LLVM = {
 }
 _COUNT = ir.Constant(_LLVM[_WORDS], list(range(LANES)))
 
+LANE_ARRAY = types.Array(_FLOATS, 1, "C", aligned=False)
+"""The Numba type of what `as_lanes` returns."""
+
 
 @register_model(_Vector)
 class _Model(models.PrimitiveModel):
@@ -71,8 +77,8 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, vector, _LLVM[vector])
 
 
-def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, LANES), order))
+def _shuffle(builder: Any, vector: Any, order: list[int], second: Any = None) -> Any:
+    return builder.shuffle_vector(vector, second or vector, ir.Constant(ir.VectorType(_I32, LANES), order))
 
 
 def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
@@ -209,6 +215,43 @@ def store(_: Any, array: Any, index: Any, floats: Any) -> Any:
 
     fits = _is_place(array, index) and array.mutable and floats == _FLOATS
     return (types.void(array, index, floats), generate) if fits else None
+
+
+@intrinsic
+def as_lanes(_: Any, array: Any) -> Any:
+    """A view of a flat float array whose items are lanes: each is the next eight numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = context.make_array(array)(context, builder, values[0])
+        view, size = context.make_array(LANE_ARRAY)(context, builder), _I64(8 * LANES)
+        data, length = builder.bitcast(given.data, view.data.type), builder.udiv(given.nitems, _I64(LANES))
+        context.populate_array(
+            view, data=data, shape=[length], strides=[size], itemsize=size, meminfo=given.meminfo
+        )
+        context.nrt.incref(builder, LANE_ARRAY, view._getvalue())
+        return view._getvalue()
+
+    return (LANE_ARRAY(array), generate) if _is_place(array, types.intp) else None
+
+
+@intrinsic
+def transpose(_: Any, array: Any, start: Any) -> Any:
+    """`transpose(a, j)` turns the eight lanes a[j:j + 8] about their diagonal, in place."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        places = [builder.gep(data, [builder.add(values[1], _I64(k))]) for k in range(LANES)]
+        rows = [builder.load(place, align=8) for place in places]
+        for bit in (1, 2, 4):  # swap this bit of the row's number with that of the lane's
+            orders = [[k & ~bit | own | (LANES if k & bit else 0) for k in range(LANES)] for own in (0, bit)]
+            rows = [
+                _shuffle(builder, rows[k & ~bit], orders[k & bit > 0], rows[k | bit]) for k in range(LANES)
+            ]
+        for row, place in zip(rows, places, strict=True):
+            builder.store(row, place, align=8)
+        return context.get_dummy_value()
+
+    return (types.void(array, types.intp), generate) if array == LANE_ARRAY else None
 
 
 def _operator(function: Any, vector: _Vector, emit: Callable[..., Any], returns: _Vector, arity: int) -> None:

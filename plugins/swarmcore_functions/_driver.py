@@ -1,0 +1,120 @@
+"""Takes a formula to the points of a batch, eight points at a time.
+
+A formula gets an array `x` in which `x[j]` is coordinate j of eight points, and returns their eight values.
+So it reads as if it were written for one point, and no point's value depends on its neighbours. It is
+called by address, so that each formula compiles alone and they all share the one compiled driver.
+"""
+
+import functools
+import pkgutil
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from swarmcore.kernels import kernel, open_stream, uniform_pairs
+from swarmcore.lanes import LANE_ARRAY, LANES, as_lanes, floor, fma, load, spread, transpose, where
+from swarmcore.parts import Array
+from swarmcore_functions._math import inlined
+
+_NOISE_TICKET = 0x58535931
+
+
+def formula(function: Callable[..., Any]) -> Any:
+    """A kernel that only the driver calls. Doing without an entry from Python shortens its compilation."""
+    compiled = kernel(function)
+    if hasattr(compiled, "targetoptions"):
+        compiled.targetoptions.update(no_cfunc_wrapper=True)
+    return compiled
+
+
+@functools.cache
+def address_of(path: str) -> int:
+    """Where the formula "module:name" is in memory, once it is compiled or loaded from disk."""
+    dispatcher = pkgutil.resolve_name(path)
+    dispatcher.compile((LANE_ARRAY,))
+    compiled = dispatcher.overloads[LANE_ARRAY,]
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+@intrinsic
+def _apply(_: Any, address: Any, x: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = context.call_conv.get_function_type(x.dtype, [x])
+        function = builder.inttoptr(values[0], kind.as_pointer())
+        return context.call_conv.call_function(builder, function, x.dtype, [x], values[1:])[1]
+
+    return x.dtype(address, x), generate
+
+
+@inlined
+def _move(x: Any, z: Any, frame: Array) -> None:
+    """z = pivot + R·(x − origin), mirrored at the walls. The frame's rows are those four, then R if any."""
+    n = frame.shape[1]
+    for j in range(n):
+        x[j] -= frame[0, j]
+    for j in range(n):
+        v = x[j]
+        if len(frame) > 4:
+            v = spread(0.0)
+            for k in range(n):
+                v = fma(x[k], frame[4 + j, k], v)
+        v += frame[1, j]
+        low, high = frame[2, j], frame[3, j]
+        if high < np.inf:
+            laps = (v - low) * (0.5 / (high - low))
+            mirrored = high - abs(2 * (laps - floor(laps)) - 1) * (high - low)
+            v = where((v < low) | (v > high), where(mirrored < low, low, mirrored), v)
+        z[j] = v
+
+
+@kernel
+def evaluate(address: int, points: Array, mask: Array, out: Array, frame: Any, noise: Any) -> None:
+    """Fill `out` with the formula's values where the mask is set, and with infinity elsewhere.
+
+    `frame` is None or a shift and rotation. `noise` is None or the runs' keys and counts of evaluations;
+    then the formula's array goes on with a uniform number for each coordinate.
+    """
+    runs, count, n = points.shape
+    padded = -(-n // LANES) * LANES
+    memory = np.empty((3 * padded + 3) * LANES)
+    memory = memory[-memory.ctypes.data % 64 // 8 :]  # so that no lanes straddle two cache lines
+    places, values, scratch = memory[:LANES], memory[LANES : 2 * LANES], as_lanes(memory[2 * LANES :])
+    x, z, drawn = scratch[:padded], scratch[padded:], scratch[2 * padded :]
+    for j in range(padded):
+        x[j] = spread(0.0)
+    filled = 0
+    for run in range(runs):
+        if noise is not None:
+            stream, index = open_stream(noise[0][run], _NOISE_TICKET), noise[1][run] * n
+        for i in range(count):
+            if mask[run, i]:
+                for j in range(0, n, LANES):
+                    x[j + filled] = load(points, (run, i, j))
+                    if noise is not None:
+                        drawn[j + filled] = uniform_pairs(stream, index + j)[0]
+                if noise is not None:
+                    index += n
+                places[filled] = run * count + i
+                filled += 1
+            else:
+                out[run, i] = np.inf
+            if filled == LANES or (filled and run == runs - 1 and i == count - 1):
+                for j in range(0, n, LANES):
+                    transpose(x, j)
+                given = x[:n]
+                if frame is not None:
+                    _move(x, z, frame)
+                    given = z[:n]
+                if noise is not None:
+                    for j in range(0, n, LANES):
+                        transpose(drawn, j)
+                    for j in range(n):
+                        z[j] = given[j]
+                        z[n + j] = drawn[j]
+                    given = z[: 2 * n]
+                as_lanes(values)[0] = _apply(address, given)
+                for lane in range(filled):
+                    out.flat[int(places[lane])] = values[lane]
+                filled = 0
