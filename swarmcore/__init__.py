@@ -1,0 +1,34 @@
+"""Particle swarm optimisation from interchangeable parts.
+
+import swarmcore as sc
+
+result = sc.minimize(lambda x: (x**2).sum(), [(-5, 5)] * 10, seed=1)
+"""
+
+from swarmcore._errors import SetupError
+from swarmcore._minimize import maximize, minimize
+from swarmcore._optimizer import Optimizer
+from swarmcore._problem import Problem
+from swarmcore._result import Result, Status
+from swarmcore._solve import algorithm, problem, solve
+from swarmcore._spaces import Subset
+from swarmcore._variables import Choice, Integer, Real
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Choice",
+    "Integer",
+    "Optimizer",
+    "Problem",
+    "Real",
+    "Result",
+    "SetupError",
+    "Status",
+    "Subset",
+    "algorithm",
+    "maximize",
+    "minimize",
+    "problem",
+    "solve",
+]

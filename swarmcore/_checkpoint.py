@@ -1,0 +1,136 @@
+"""Saving a run, and resuming it only under the set-up that it was made with."""
+
+import functools
+import inspect
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swarmcore import _archive
+from swarmcore._engine import Engine, Plan
+from swarmcore._evaluation import Evaluator
+from swarmcore._journal import Journal
+from swarmcore._problem import Problem
+from swarmcore._recipes import digest, recipe
+from swarmcore._state import State
+from swarmcore._types import Array, Scores
+
+_INTERVAL = 5.0
+"""Seconds between saves, or more if saving would take over a twentieth of the time."""
+
+
+def setup_of(plan: Plan) -> dict[str, Any]:
+    """What must not change between saving and resuming. The limits may."""
+    setup = {
+        "space": digest(plan.problem.space),
+        "algorithm": recipe(plan.algorithm),
+        "seed": plan.seed,
+        "direction": "maximize" if plan.problem.maximize else "minimize",
+        "x0": digest(plan.x0),
+        "list of metrics": recipe(plan.metrics),
+        "number of constraints": len(plan.problem.constraints),
+    }
+    return json.loads(json.dumps(setup))
+
+
+def check_setup(path: Path, header: dict[str, Any], plan: Plan) -> None:
+    for what, now in setup_of(plan).items():
+        if header["setup"][what] != now:
+            raise _archive.refusal(path, f"comes from a run with another {what}")
+
+
+def _fingerprint(thing: Any, depth: int = 3) -> Any:
+    """Enough of a function to notice that it has probably changed."""
+    if isinstance(thing, functools.partial):
+        return [
+            _fingerprint(thing.func, depth),
+            [_fingerprint(each, 0) for each in thing.args],
+            thing.keywords,
+        ]
+    function = inspect.unwrap(thing) if callable(thing) else thing
+    if not inspect.isfunction(function):
+        return thing
+    code = function.__code__
+    enclosed = inspect.getclosurevars(function)
+    # Whole numbers and lists are left out: as often as not they count calls.
+    used = [
+        _fingerprint(each, depth - 1)
+        for _, each in sorted({**enclosed.globals, **enclosed.nonlocals}.items())
+        if depth > 0 and (isinstance(each, float | str | tuple | np.ndarray) or inspect.isfunction(each))
+    ]
+    constants = [each for each in code.co_consts if not inspect.iscode(each)]
+    return [code.co_code.hex(), code.co_names, constants, function.__defaults__, used]
+
+
+def _objective_of(problem: Problem) -> str:
+    limits = [(_fingerprint(each.function), each.low, each.high) for each in problem.constraints]
+    return digest(
+        [problem.recipe, problem.batch is None and _fingerprint(problem.function), problem.args, limits]
+    )
+
+
+class Checkpoint:
+    """An evaluator that keeps a journal and saves it."""
+
+    def __init__(self, path: Path, engine: Engine, evaluator: Evaluator, found: Any) -> None:
+        self._path, self._evaluator, self._journal = path, evaluator, Journal(engine)
+        self._header = {"setup": setup_of(engine.plan), "objective": _objective_of(engine.plan.problem)}
+        self._due = time.monotonic() + _INTERVAL
+        self._engine, self._unsaved = engine, False
+        if found is None:
+            self._write()  # a path that can't be written is better known now
+            return
+        header, arrays = found
+        check_setup(path, header, engine.plan)
+        if header.get("objective") != self._header["objective"] and not self._reproduces(arrays):
+            raise _archive.refusal(path, "comes from a run with another objective or other constraints")
+        self._journal.restore(header, arrays)
+
+    def _reproduces(self, arrays: dict[str, Array]) -> bool:
+        """Whether an objective that has been edited still gives the saved result at a saved point."""
+        if "witness" not in arrays:
+            return True
+        point, scores = arrays["witness"], arrays["witness scores"]
+        now = self._evaluator(self._engine.state, point[None, None].copy(), np.ones((1, 1), dtype=bool))
+        self._engine.state._tickets.clear()
+        return bool(np.allclose(np.ravel(now), scores, rtol=1e-12, atol=0))
+
+    def __call__(self, state: State, points: Array, mask: Array) -> Scores:
+        evaluator, journal = self._evaluator, self._journal
+        rows, places = points[mask], np.flatnonzero(mask)
+        known = journal.recall(rows)
+        fresh = mask.copy()
+        fresh.flat[places[: len(known)]] = False
+        self._unsaved |= len(known) < len(rows)
+        evaluator.values = []
+        try:
+            value, violation = evaluator(state, points, fresh)
+        except BaseException:
+            done = len(evaluator.values)
+            partial = np.column_stack([evaluator.values, evaluator.violations[:done] or np.zeros(done)])
+            journal.note(rows, np.concatenate([known, partial]))
+            raise
+        value.flat[places[: len(known)]], violation.flat[places[: len(known)]] = known.T
+        mask.flat[places[len(known) + np.count_nonzero(fresh) :]] = False
+        journal.note(rows, np.column_stack([value[mask], violation[mask]]))
+        journal.end_round()
+        if time.monotonic() >= self._due:
+            self.save()
+        return value, violation
+
+    def save(self) -> None:
+        if self._unsaved:
+            self._write()
+            self._unsaved = False
+
+    def _write(self) -> None:
+        began, state = time.monotonic(), self._engine.state
+        header, arrays = self._journal.dump()
+        if not np.isnan(state.best_value[0]):
+            arrays["witness"] = state.best_point[0]
+            arrays["witness scores"] = state.best[0] * [state.problem.sign, 1]
+        _archive.write(self._path, self._header | header, arrays)
+        self._due = time.monotonic() + max(_INTERVAL, 20 * (time.monotonic() - began))
