@@ -1,0 +1,96 @@
+from swarmcore.parts import Parts, hookimpl
+
+
+@hookimpl
+def swarmcore_algorithms() -> Parts:
+    return {
+        "pso": "swarmcore_pso._swarm:Swarm",
+        "pso-iw": "swarmcore_pso._recipes:pso_iw",
+        "pso-tviw": "swarmcore_pso._recipes:pso_tviw",
+        "pso-tvac": "swarmcore_pso._recipes:pso_tvac",
+        "pso-rac": "swarmcore_pso._recipes:pso_rac",
+    }
+
+
+@hookimpl
+def swarmcore_representations() -> Parts:
+    return {"real": "swarmcore_pso._real:RealVectors"}
+
+
+@hookimpl
+def swarmcore_algebras() -> Parts:
+    return {"real": "swarmcore_pso._real:RealAlgebra"}
+
+
+@hookimpl
+def swarmcore_topologies() -> Parts:
+    return {
+        "star": "swarmcore_pso._topologies:Star",
+        "ring": "swarmcore_pso._topologies:Ring",
+        "von-neumann": "swarmcore_pso._topologies:VonNeumann",
+        "random": "swarmcore_pso._topologies:RandomInformants",
+    }
+
+
+@hookimpl
+def swarmcore_boundaries() -> Parts:
+    return {
+        "fly": "swarmcore_pso._boundaries:Fly",
+        "clip": "swarmcore_pso._boundaries:Clip",
+        "reflect": "swarmcore_pso._boundaries:Reflect",
+        "wrap": "swarmcore_pso._boundaries:Wrap",
+        "midpoint": "swarmcore_pso._boundaries:Midpoint",
+        "resample": "swarmcore_pso._boundaries:Resample",
+    }
+
+
+@hookimpl
+def swarmcore_clamps() -> Parts:
+    return {
+        "per-dimension": "swarmcore_pso._clamps:PerDimension",
+        "magnitude": "swarmcore_pso._clamps:Magnitude",
+    }
+
+
+@hookimpl
+def swarmcore_memories() -> Parts:
+    return {"greedy": "swarmcore_pso._memory:Greedy"}
+
+
+@hookimpl
+def swarmcore_controllers() -> Parts:
+    return {
+        "constant": "swarmcore_pso._controllers:Constant",
+        "linear": "swarmcore_pso._controllers:Linear",
+        "quadratic": "swarmcore_pso._controllers:Quadratic",
+        "random-stable": "swarmcore_pso._stability:RandomStable",
+    }
+
+
+@hookimpl
+def swarmcore_belief_samplings() -> Parts:
+    return {"stable": "swarmcore_pso._stability:StableSampling"}
+
+
+@hookimpl
+def swarmcore_criteria() -> Parts:
+    return {
+        "iterations": "swarmcore_pso._criteria:Iterations",
+        "evaluations": "swarmcore_pso._criteria:Evaluations",
+        "target": "swarmcore_pso._criteria:Target",
+        "stagnation": "swarmcore_pso._criteria:Stagnation",
+        "seconds": "swarmcore_pso._criteria:Seconds",
+    }
+
+
+@hookimpl
+def swarmcore_metrics() -> Parts:
+    return {
+        "best": "swarmcore_pso._metrics:Best",
+        "evaluations": "swarmcore_pso._metrics:EvaluationCount",
+        "diversity": "swarmcore_pso._metrics:Diversity",
+        "infeasible": "swarmcore_pso._metrics:Infeasible",
+        "stable": "swarmcore_pso._metrics:Stable",
+        "step": "swarmcore_pso._metrics:Step",
+        "coefficients": "swarmcore_pso._metrics:Coefficients",
+    }

@@ -1,0 +1,31 @@
+"""The baselines of von Eschwege and Engelbrecht's belief-space paper. As there, particles fly on outside."""
+
+from typing import Any
+
+from swarmcore.parts import variant_of
+from swarmcore_pso._controllers import Linear, Quadratic
+from swarmcore_pso._swarm import Swarm
+
+
+@variant_of(Swarm, boundary="fly")
+def pso_iw(**settings: Any) -> Swarm:
+    """PSO with constant coefficients, whose particles fly on unevaluated outside the bounds."""
+    return Swarm(**settings)
+
+
+@variant_of(pso_iw, c1=Linear(3.5, 0.5), c2=Linear(0.5, 3.5))
+def pso_tvac(**settings: Any) -> Swarm:
+    """PSO with time-variant acceleration: c1 falls from 3.5 to 0.5 while c2 rises, and w is constant."""
+    return pso_iw(**settings)
+
+
+@variant_of(pso_tvac, w=Quadratic(0.8, 0.4))
+def pso_tviw(**settings: Any) -> Swarm:
+    """PSO with time-variant inertia, from 0.8 down to 0.4, and the acceleration of `pso-tvac`."""
+    return pso_tvac(**settings)
+
+
+@variant_of(pso_iw, controller="random-stable")
+def pso_rac(**settings: Any) -> Swarm:
+    """PSO that draws random convergent coefficients for every particle at every step."""
+    return pso_iw(**settings)

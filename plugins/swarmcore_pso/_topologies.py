@@ -1,0 +1,105 @@
+"""Who informs whom. A particle is always its own neighbour."""
+
+import functools
+import math
+
+import attrs
+import numpy as np
+
+from swarmcore.kernels import better, kernel
+from swarmcore.parts import Array, State, whole
+
+
+@attrs.frozen
+class Star:
+    """Every particle follows the best of the whole swarm."""
+
+    def guides(self, state: State) -> Array:
+        value = state.personal_value
+        guides = np.empty(value.shape, np.int64)
+        _best_of_all(value, state.personal_violation, guides)
+        return guides
+
+
+@attrs.frozen
+class Ring:
+    """The particles sit in a circle, and each hears `reach` others on either side."""
+
+    reach: int = whole(1, low=1)
+
+    def guides(self, state: State) -> Array:
+        return _best_neighbours(state, _ring(state.personal_value.shape[1], self.reach))
+
+
+@attrs.frozen
+class VonNeumann:
+    """The particles sit on a lattice that wraps round, and each hears the four next to it."""
+
+    def guides(self, state: State) -> Array:
+        return _best_neighbours(state, _lattice(state.personal_value.shape[1]))
+
+
+@attrs.frozen
+class RandomInformants:
+    """Each particle hears `informants` random others, drawn again after an iteration without progress."""
+
+    informants: int = whole(3, low=1, high=10_000)
+
+    def guides(self, state: State) -> Array:
+        particles = state.personal_value.shape[1]
+        drawn = state.integers("informants", particles, particles, self.informants)
+        if "informants" in state and state.informants.shape == drawn.shape:
+            progressed = state.improved_at == state.iteration - 1
+            drawn[progressed] = state.informants[progressed]
+        state.informants = drawn
+        return _best_neighbours(state, drawn)
+
+
+@functools.lru_cache(maxsize=8)
+def _ring(particles: int, reach: int) -> Array:
+    steps = np.arange(1, min(reach, particles // 2) + 1)
+    return ((np.arange(particles)[:, None] + np.concatenate([-steps, steps])) % particles)[None]
+
+
+@functools.lru_cache(maxsize=8)
+def _lattice(particles: int) -> Array:
+    """The squarest torus. If the size allows only a thin one, the rows are joined in a helix instead."""
+    i, side = np.arange(particles), math.isqrt(particles)
+    rows = max(divisor for divisor in range(1, side + 1) if particles % divisor == 0)
+    if 2 * rows <= side:
+        return (np.stack([i - 1, i + 1, i - side, i + side], axis=1) % particles)[None]
+    columns = particles // rows
+    beside = [i - i % columns + (i + step) % columns for step in (-1, 1)]
+    return (np.stack([*beside, i - columns, i + columns], axis=1) % particles)[None]
+
+
+def _best_neighbours(state: State, neighbours: Array) -> Array:
+    guides = np.empty(state.personal_value.shape, np.int64)
+    _best_of_some(state.personal_value, state.personal_violation, neighbours, guides)
+    return guides
+
+
+@kernel
+def _best_of_all(value: Array, violation: Array, guides: Array) -> None:
+    runs, particles = value.shape
+    for run in range(runs):
+        best, best_value, best_violation = 0, value[run, 0], violation[run, 0]
+        for i in range(1, particles):
+            if better(value[run, i], violation[run, i], best_value, best_violation):
+                best, best_value, best_violation = i, value[run, i], violation[run, i]
+        for i in range(particles):
+            guides[run, i] = best
+
+
+@kernel
+def _best_of_some(value: Array, violation: Array, neighbours: Array, guides: Array) -> None:
+    """`neighbours` has the shape (runs or 1, particles, count)."""
+    for run in range(value.shape[0]):
+        table = run % len(neighbours)
+        for i in range(value.shape[1]):
+            best = i
+            for k in range(neighbours.shape[2]):
+                other = neighbours[table, i, k]
+                if better(value[run, other], violation[run, other], value[run, best], violation[run, best]):
+                    best = other
+            guides[run, i] = best
