@@ -29,10 +29,8 @@ class Benchmark:
     seed: int = whole(0, low=0)
 
     def __attrs_post_init__(self) -> None:
-        if self.dimensions < self._entry.fewest:
-            raise SetupError(
-                f"{self.name} needs at least {self._entry.fewest} dimensions, not {self.dimensions}."
-            )
+        if self.dimensions < (fewest := self._entry.fewest):
+            raise SetupError(f"{self.name} needs at least {fewest} dimensions, not {self.dimensions}.")
         if self.rotate and self.dimensions > _MOST_ROTATED:
             raise SetupError(f"rotate works in up to {_MOST_ROTATED} dimensions, not {self.dimensions}.")
 
@@ -74,13 +72,15 @@ class Benchmark:
 
     def batch(self, state: State, points: Array, mask: Array) -> Array:
         evaluate, address, frame, noisy = self._compiled
-        runs, count, width = points.shape
-        if width != self.dimensions:
-            raise SetupError(f"{self.name} takes points of {self.dimensions} numbers, not {width}.")
+        runs, count = shape = mask.shape
+        if points.shape != (runs, count, self.dimensions):
+            raise SetupError(f"Expected points of shape {(*shape, self.dimensions)}, not {points.shape}.")
         # A run's own count of evaluations places its noise, whatever the other runs ask for.
-        noise = (state.keys, state.evaluations.copy()) if noisy else None
-        values = np.empty((runs, count))
-        evaluate(address, np.ascontiguousarray(points), mask, values, frame, noise)
+        noise = (state.keys, state.evaluations) if noisy else None
+        values = np.empty(shape)
+        evaluate(
+            address, np.ascontiguousarray(points, float), np.ascontiguousarray(mask), values, frame, noise
+        )
         return values
 
     @property
@@ -89,10 +89,10 @@ class Benchmark:
 
     @functools.cached_property
     def _compiled(self) -> tuple[Any, int, Array | None, bool]:
-        from swarmcore_functions._driver import address_of, evaluate
+        from swarmcore_functions._driver import evaluator
 
-        address = address_of(f"swarmcore_functions.{self._entry.formula}")
-        return evaluate, address, self._frame, "noisy" in self.properties
+        formula, noisy = f"swarmcore_functions.{self._entry.formula}", "noisy" in self.properties
+        return *evaluator(formula, self._frame is not None, noisy), self._frame, noisy
 
     @functools.cached_property
     def _optimum(self) -> Optimum:

@@ -2,9 +2,9 @@
 
 import math
 
+from swarmcore.kernels import kernel
 from swarmcore.lanes import Lanes, spread, sqrt, where
 from swarmcore.parts import Array
-from swarmcore_functions._driver import formula
 from swarmcore_functions._math import (
     cos,
     cos_2pi,
@@ -19,7 +19,7 @@ from swarmcore_functions._math import (
 )
 
 
-@formula
+@kernel
 def ackley_1(x: Array) -> Lanes:
     waves, n = spread(0.0), len(x)
     for v in x:
@@ -27,7 +27,7 @@ def ackley_1(x: Array) -> Lanes:
     return 20 * (1 - exp(-0.2 * sqrt(squares(x) / n))) + math.e * (1 - exp(waves / n - 1))
 
 
-@formula
+@kernel
 def attractive_sector(x: Array) -> Lanes:
     f, step = spread(0.0), math.log(10) / max(len(x) - 1, 1)
     for j in range(len(x)):
@@ -38,7 +38,7 @@ def attractive_sector(x: Array) -> Lanes:
     return where(abs(h) < math.inf, exp(0.9 * (h + 0.049 * (sin(10 * h) + sin(7.9 * h)))), f)
 
 
-@formula
+@kernel
 def bonyadi_michalewicz(x: Array) -> Lanes:
     f = spread(1.0)
     for v in x:
@@ -46,7 +46,7 @@ def bonyadi_michalewicz(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def cross_leg_table(x: Array) -> Lanes:
     sines = spread(1.0)
     for v in x:
@@ -54,7 +54,7 @@ def cross_leg_table(x: Array) -> Lanes:
     return -power(abs(exp(abs(100 - sqrt(squares(x)) / math.pi)) * sines) + 1, -0.1)
 
 
-@formula
+@kernel
 def deflected_corrugated_spring(x: Array) -> Lanes:
     square = spread(0.0)
     for v in x:
@@ -62,13 +62,13 @@ def deflected_corrugated_spring(x: Array) -> Lanes:
     return 0.1 * (square - len(x) * cos_2pi(2.5 / math.pi * sqrt(square)))
 
 
-@formula
+@kernel
 def drop_wave(x: Array) -> Lanes:
     square = squares(x)
     return -(1 + cos_2pi(6 / math.pi * sqrt(square))) / (2 + 0.5 * square)
 
 
-@formula
+@kernel
 def exponential(x: Array) -> Lanes:
     return -exp(-0.5 * squares(x))
 
@@ -81,19 +81,19 @@ def _plain_sum(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def happycat(x: Array) -> Lanes:
     square, n = squares(x), len(x)
     return sqrt(sqrt(abs(square - n))) + (0.5 * square + _plain_sum(x)) / n + 0.5
 
 
-@formula
+@kernel
 def hgbat(x: Array) -> Lanes:
     square, plain = squares(x), _plain_sum(x)
     return sqrt(abs(square**2 - plain**2)) + (0.5 * square + plain) / len(x) + 0.5
 
 
-@formula
+@kernel
 def holder_table_1(x: Array) -> Lanes:
     cosines = spread(1.0)
     for v in x:
@@ -101,7 +101,7 @@ def holder_table_1(x: Array) -> Lanes:
     return -abs(cosines * exp(abs(1 - sqrt(squares(x)) / math.pi)))
 
 
-@formula
+@kernel
 def lanczos_3(x: Array) -> Lanes:
     f = spread(1.0)
     for v in x:
@@ -109,18 +109,18 @@ def lanczos_3(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def mishra_1(x: Array) -> Lanes:
     g = len(x) - _plain_sum(x[:-1])
     return power(1 + g, g)
 
 
-@formula
+@kernel
 def mishra_7(x: Array) -> Lanes:
     return sqrt(abs(abs(sin(sqrt(squares(x)))) + 0.01 * _plain_sum(x)))
 
 
-@formula
+@kernel
 def needle_eye(x: Array) -> Lanes:
     f, inside = spread(0.0), abs(x[0]) < 1e-4
     for v in x:
@@ -129,7 +129,7 @@ def needle_eye(x: Array) -> Lanes:
     return where(inside, 1.0, f)
 
 
-@formula
+@kernel
 def norwegian(x: Array) -> Lanes:
     f = spread(1.0)
     for v in x:
@@ -137,7 +137,7 @@ def norwegian(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def paviani(x: Array) -> Lanes:
     logs, volume = spread(0.0), spread(1.0)
     for v in x:
@@ -146,7 +146,7 @@ def paviani(x: Array) -> Lanes:
     return logs - volume**2
 
 
-@formula
+@kernel
 def periodic(x: Array) -> Lanes:
     f = spread(1.0)
     for v in x:
@@ -154,18 +154,18 @@ def periodic(x: Array) -> Lanes:
     return f - 0.1 * exp(-squares(x))
 
 
-@formula
+@kernel
 def salomon(x: Array) -> Lanes:
     radius = sqrt(squares(x))
     return 1 - cos_2pi(radius) + 0.1 * radius
 
 
-@formula
+@kernel
 def schwefel_1(x: Array) -> Lanes:
     return power(squares(x), math.sqrt(math.pi))
 
 
-@formula
+@kernel
 def sinusoidal(x: Array) -> Lanes:
     slow = fast = spread(1.0)
     for v in x:
@@ -174,7 +174,7 @@ def sinusoidal(x: Array) -> Lanes:
     return -(2.5 * slow + fast)
 
 
-@formula
+@kernel
 def trigonometric(x: Array) -> Lanes:
     f = shortfall = spread(0.0)
     for v in x:
@@ -184,7 +184,7 @@ def trigonometric(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def xin_she_yang_2(x: Array) -> Lanes:
     size = waves = spread(0.0)
     for v in x:
@@ -193,7 +193,7 @@ def xin_she_yang_2(x: Array) -> Lanes:
     return size * exp(-waves)
 
 
-@formula
+@kernel
 def zakharov(x: Array) -> Lanes:
     slope = spread(0.0)
     for j in range(len(x)):

@@ -2,22 +2,21 @@
 
 import math
 
+from swarmcore.kernels import kernel
 from swarmcore.lanes import Lanes, spread, sqrt, where
 from swarmcore.parts import Array
-from swarmcore_functions._driver import formula
 from swarmcore_functions._math import (
     cos,
     cos_2pi,
     exp,
     inlined,
     log,
-    power,
     sin,
     sin_pi,
 )
 
 
-@formula
+@kernel
 def bohachevsky_1(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -26,7 +25,7 @@ def bohachevsky_1(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def brown(x: Array) -> Lanes:
     f, a, log_a = spread(0.0), x[0] ** 2, log(x[0] ** 2)
     for v in x[1:]:
@@ -36,7 +35,7 @@ def brown(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def egg_holder(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -51,7 +50,7 @@ def _schaffer_f6(a: Lanes, b: Lanes) -> Lanes:
     return 0.5 + (sin(sqrt(square)) ** 2 - 0.5) / (1 + 0.001 * square) ** 2
 
 
-@formula
+@kernel
 def expanded_schaffer_f6(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x)):
@@ -59,7 +58,7 @@ def expanded_schaffer_f6(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def sine_envelope(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -67,7 +66,7 @@ def sine_envelope(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def levy(x: Array) -> Lanes:
     first, last = (x[0] - 1) / 4, (x[-1] - 1) / 4  # w − 1
     f = sin_pi(first) ** 2 + last**2 * (1 + sin_pi(2 * last) ** 2)
@@ -102,27 +101,27 @@ def _penalty(x: Array, a: float) -> Lanes:
     return 100 * f
 
 
-@formula
+@kernel
 def levy_3(x: Array) -> Lanes:
     return _levy(x, 1.0, 1.0)
 
 
-@formula
+@kernel
 def levy_montalvo_2(x: Array) -> Lanes:
     return _montalvo(x)
 
 
-@formula
+@kernel
 def penalty_1(x: Array) -> Lanes:
     return math.pi / 30 * _levy(x, -1.0, 10.0) + _penalty(x, 10.0)
 
 
-@formula
+@kernel
 def penalty_2(x: Array) -> Lanes:
     return _montalvo(x) + _penalty(x, 5.0)
 
 
-@formula
+@kernel
 def pathological(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -131,19 +130,23 @@ def pathological(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def pinter(x: Array) -> Lanes:
-    f, sine = spread(0.0), sin(x[0])
-    for j in range(len(x)):
-        i, before, v, after = j + 1, x[j - 1], x[j], x[j + 1 - len(x)]
-        a = before * sine + sin(after)
-        b = before**2 - 2 * v + 3 * after - cos(v) + 1
-        f += i * (v**2 + 20 * sin(a) ** 2 + log(1 + i * b**2) * (1 / math.log(10)))
-        sine = sin(after)
+    f, n = spread(0.0), len(x)
+    sine, before, first = sin(x[0]), x[-1], x[0]
+    for j in range(n):
+        following = sin(x[j + 1 - n])
+        f += (j + 1) * (x[j] ** 2 + 20 * sin(x[j - 1] * sine + following) ** 2)
+        sine = following
+    for j in range(n):
+        b = before**2 - 2 * x[j] + 3 * (x[j + 1] if j + 1 < n else first) - cos(x[j]) + 1
+        before, x[j] = x[j], 1 + (j + 1) * b**2
+    for j in range(n):
+        f += (j + 1) / math.log(10) * log(x[j])
     return f
 
 
-@formula
+@kernel
 def quadric(x: Array) -> Lanes:
     f = running = spread(0.0)
     for v in x:
@@ -152,7 +155,7 @@ def quadric(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def rana(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -163,7 +166,7 @@ def rana(x: Array) -> Lanes:
     return f / 2
 
 
-@formula
+@kernel
 def rosenbrock(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -171,7 +174,7 @@ def rosenbrock(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def schaffer_f7(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x) - 1):
@@ -185,22 +188,25 @@ def _stretched(x: Array, lift: float) -> Lanes:
     """Σ t^¼·(sin²(50·t^⅒) + lift), where t = xᵢ² + xᵢ₊₁²."""
     f = spread(0.0)
     for j in range(len(x) - 1):
-        root = power(x[j] ** 2 + x[j + 1] ** 2, 0.05)
+        x[j] = log(x[j] ** 2 + x[j + 1] ** 2)
+    for j in range(len(x) - 1):
+        x[j] = exp(0.05 * x[j])
+    for root in x[:-1]:  # the twentieth root of t
         f += root**5 * (sin(50 * root**2) ** 2 + lift)
     return f
 
 
-@formula
+@kernel
 def schaffer_f7_true(x: Array) -> Lanes:
     return (_stretched(x, 1.0) / (len(x) - 1)) ** 2
 
 
-@formula
+@kernel
 def stretched_v_sine_wave(x: Array) -> Lanes:
     return _stretched(x, 0.1)
 
 
-@formula
+@kernel
 def trid(x: Array) -> Lanes:
     f = (x[0] - 1) ** 2
     for j in range(1, len(x)):

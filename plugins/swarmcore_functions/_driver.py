@@ -3,6 +3,9 @@
 A formula gets an array `x` in which `x[j]` is coordinate j of eight points, and returns their eight values.
 So it reads as if it were written for one point, and no point's value depends on its neighbours. It is
 called by address, so that each formula compiles alone and they all share the one compiled driver.
+
+A formula may write to `x`. The longest do their work in several loops, since a processor overlaps the turns
+of a short loop far better.
 """
 
 import functools
@@ -11,6 +14,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import types
 from numba.extending import intrinsic
 
 from swarmcore.kernels import kernel, open_stream, uniform_pairs
@@ -21,21 +25,21 @@ from swarmcore_functions._math import inlined
 _NOISE_TICKET = 0x58535931
 
 
-def formula(function: Callable[..., Any]) -> Any:
-    """A kernel that only the driver calls. Doing without an entry from Python shortens its compilation."""
-    compiled = kernel(function)
-    if hasattr(compiled, "targetoptions"):
-        compiled.targetoptions.update(no_cfunc_wrapper=True)
-    return compiled
-
-
 @functools.cache
-def address_of(path: str) -> int:
-    """Where the formula "module:name" is in memory, once it is compiled or loaded from disk."""
-    dispatcher = pkgutil.resolve_name(path)
+def evaluator(formula: str, moved: bool, noisy: bool) -> tuple[Callable[..., None], int]:
+    """The driver, and the address of the formula "module:name", compiled or loaded from disk.
+
+    The driver comes without Numba's choice among signatures, which would take as long as a sphere does.
+    Its caller must pass C-ordered arrays of the right types.
+    """
+    dispatcher = pkgutil.resolve_name(formula)
     dispatcher.compile((LANE_ARRAY,))
     compiled = dispatcher.overloads[LANE_ARRAY,]
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    frame = types.float64[:, ::1] if moved else types.none
+    noise = types.Tuple([types.uint64[:], types.int64[:]]) if noisy else types.none
+    arrays = types.float64[:, :, ::1], types.boolean[:, ::1], types.float64[:, ::1]
+    return _evaluate.compile((types.intp, *arrays, frame, noise)), address
 
 
 @intrinsic
@@ -70,7 +74,7 @@ def _move(x: Any, z: Any, frame: Array) -> None:
 
 
 @kernel
-def evaluate(address: int, points: Array, mask: Array, out: Array, frame: Any, noise: Any) -> None:
+def _evaluate(address: int, points: Array, mask: Array, out: Array, frame: Any, noise: Any) -> None:
     """Fill `out` with the formula's values where the mask is set, and with infinity elsewhere.
 
     `frame` is None or a shift and rotation. `noise` is None or the runs' keys and counts of evaluations;

@@ -2,9 +2,9 @@
 
 import math
 
+from swarmcore.kernels import kernel
 from swarmcore.lanes import Lanes, floor, fma, rint, spread
 from swarmcore.parts import Array
-from swarmcore_functions._driver import formula
 from swarmcore_functions._math import (
     cos,
     cos_2pi,
@@ -19,7 +19,7 @@ from swarmcore_functions._math import (
 )
 
 
-@formula
+@kernel
 def alpine_1(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -27,7 +27,7 @@ def alpine_1(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def cosine_mixture(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -35,12 +35,12 @@ def cosine_mixture(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def discus(x: Array) -> Lanes:
     return 1e6 * x[0] ** 2 + squares(x[1:])
 
 
-@formula
+@kernel
 def egg_crate(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -48,7 +48,7 @@ def egg_crate(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def ellipsoid(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x)):
@@ -56,7 +56,7 @@ def ellipsoid(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def elliptic(x: Array) -> Lanes:
     f, step = spread(0.0), math.log(1e6) / (len(x) - 1)
     for j in range(len(x)):
@@ -64,7 +64,7 @@ def elliptic(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def giunta(x: Array) -> Lanes:
     f = spread(0.6)
     for v in x[:2]:
@@ -73,7 +73,7 @@ def giunta(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def michalewicz(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x)):
@@ -81,7 +81,7 @@ def michalewicz(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def qings(x: Array) -> Lanes:
     f = spread(0.0)
     for j in range(len(x)):
@@ -89,7 +89,7 @@ def qings(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def quintic(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -97,7 +97,7 @@ def quintic(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def rastrigin(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -105,7 +105,7 @@ def rastrigin(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def ripple_25(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -113,7 +113,7 @@ def ripple_25(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def schubert_4(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -124,12 +124,12 @@ def schubert_4(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def sphere(x: Array) -> Lanes:
     return squares(x)
 
 
-@formula
+@kernel
 def step_function_3(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -137,15 +137,17 @@ def step_function_3(x: Array) -> Lanes:
     return f
 
 
-@formula
+@kernel
 def vincent(x: Array) -> Lanes:
     f = spread(0.0)
-    for v in x:
-        f -= sin(10 * log(v))
+    for j in range(len(x)):
+        x[j] = log(x[j])
+    for logarithm in x:
+        f -= sin(10 * logarithm)
     return f
 
 
-@formula
+@kernel
 def wavy(x: Array) -> Lanes:
     f = spread(0.0)
     for v in x:
@@ -154,25 +156,31 @@ def wavy(x: Array) -> Lanes:
 
 
 @inlined
-def _harmonics(v: Lanes, frequency: float, count: int) -> Lanes:
-    """Σ 2⁻ʲ(1 − cos(2π·3ʲ·frequency·v)) for j below `count`, by the triple-angle formula."""
-    u = 4 * sin_pi(fma(v, frequency, -rint(v * frequency))) ** 2
-    f, weight = 0.5 * u, 0.5
-    for _ in range(count - 1):
-        u, weight = u * (3 - u) ** 2, weight / 2
-        f = fma(u, weight, f)
-    return f
+def _chord(v: Lanes, frequency: float) -> Lanes:
+    """2 − 2cos(2π·frequency·v), with the whole turns taken out before the product is rounded."""
+    return 4 * sin_pi(fma(v, frequency, -rint(v * frequency))) ** 2
 
 
-@formula
+@kernel
 def weierstrass(x: Array) -> Lanes:
+    """ΣΣ 2⁻ʲ(1 − cos(2π·3ʲ·x)) by the triple-angle formula.
+
+    Each tripling can multiply an error by 9, so the terms go in three chains: from j = 0, 5 and 13.
+    """
     f = spread(0.0)
-    for v in x:  # Tripling an angle can multiply its error by 9, so start afresh at j = 5 and j = 12.
-        f += _harmonics(v, 1.0, 5) + 0.5**5 * _harmonics(v, 3.0**5, 7) + 0.5**12 * _harmonics(v, 3.0**12, 9)
+    for v in x:
+        low, middle, high = _chord(v, 1.0), _chord(v, 3.0**5), _chord(v, 3.0**13)
+        terms, weight = spread(0.0), 0.5
+        for j in range(8):
+            both = fma(high, 0.5**8, middle)
+            terms = fma(fma(both, 0.5**5, low) if j < 5 else both * 0.5**5, weight, terms)
+            low, middle, high = low * (3 - low) ** 2, middle * (3 - middle) ** 2, high * (3 - high) ** 2
+            weight /= 2
+        f += terms
     return f
 
 
-@formula
+@kernel
 def xin_she_yang_1(x: Array) -> Lanes:
     f, n = spread(0.0), len(x) // 2  # the second half is the noise
     for j in range(n):

@@ -116,6 +116,22 @@ def test_loads_and_stores_stop_at_the_end_of_the_row(width):
     assert_array_equal(rows, expected)
 
 
+@numba.njit
+def _transposed(numbers):
+    rows = lanes.as_lanes(numbers)
+    lanes.transpose(rows, 1)
+    rows[0] = rows[-1] * 2
+    return len(rows)
+
+
+def test_an_array_of_lanes_is_a_view_that_can_be_transposed():
+    numbers = np.arange(84.0)
+    expected = numbers.copy()
+    expected[9:73], expected[1:9] = numbers[9:73].reshape(8, 8).T.ravel(), 2 * numbers[73:81]
+    assert _transposed(numbers[1:]) == 10
+    assert_array_equal(numbers, expected)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="uses mprotect")
 def test_a_row_may_end_where_memory_does():
     memory = mmap.mmap(-1, 2 * mmap.PAGESIZE)
