@@ -8,8 +8,9 @@
         return total(squares)
 
 A row of a swarm is too short for the compiler to vectorise well by itself, so hot kernels say it outright.
-Inside a kernel, lanes of floats take `+ - * / abs`, whole powers and comparisons, lanes of unsigned 64-bit words take
-`+ - * & | ^ << >>`, and flags take `& | ~`. A plain number on either side is spread over the lanes.
+Inside a kernel, lanes of floats take `+ - * / abs`, whole powers and comparisons, lanes of unsigned 64-bit
+words take `+ - * & | ^ << >>` and comparisons, and flags take `& | ^ ~`. A plain number on either side is
+spread over the lanes. Indices of `load` and `store` must not be negative.
 Nothing is reordered or fused unasked, so a result is the same for every vector width. Where a processor's
 vectors are narrower, LLVM splits each operation.
 """
