@@ -68,6 +68,7 @@ class Algebra(Protocol):
 
     - `coefficients`: names and ranges, if not w, c1 and c2 with the usual ones. Without w, no inertia.
     - `elementwise = True`: r1 and r2 are drawn for every element, not once per particle.
+    - `exact = False`: ⊞ is a matter of chance, so X ⊞ (Y ⊖ X) need not be Y.
     - `move(state, guides, further, clamp)`: the whole move fused, in place. `further` is the sum of the
       further terms or None, and `clamp` is a part or None.
     """

@@ -87,13 +87,16 @@ class Registry:
             self._entries[kind] = found
         return self._entries[kind]
 
-    def find(self, kind: str, name: str) -> Entry:
-        """The entry for a name, or for "plugin:name", which settles a clash."""
+    def matches(self, kind: str, name: str) -> list[Entry]:
+        """The entries for a name, or for "plugin:name", which settles a clash."""
         plugin, _, bare = name.rpartition(":")
         entries = [entry for entry in self.entries(kind) if plugin in ("", entry.plugin)]
-        matches = [entry for entry in entries if entry.name == bare] or [
+        return [entry for entry in entries if entry.name == bare] or [
             entry for entry in entries if isinstance(entry.name, re.Pattern) and entry.name.fullmatch(bare)
         ]
+
+    def find(self, kind: str, name: str) -> Entry:
+        matches, bare = self.matches(kind, name), name.rpartition(":")[2]
         if len(matches) > 1:
             spellings = " or ".join(repr(f"{entry.plugin}:{bare}") for entry in matches)
             raise PluginError(f"Several plugins register the {kind} {bare!r}. Say {spellings}.")

@@ -1,0 +1,72 @@
+"""The `swarmcore` command: a shell round its own subcommands and those of plugins."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+import swarmcore
+from swarmcore._cli import _catalogue, _scaffold, _solve
+from swarmcore._errors import SetupError, unknown
+from swarmcore._recipes import factory
+from swarmcore._registry import names
+from swarmcore.terminal import announce_compilation
+
+_MISTAKE, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+
+
+class _Shell(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*self.commands, *(name for name in names("command") if name not in self.commands)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        if cmd_name in self.commands:
+            return self.commands[cmd_name]
+        if cmd_name not in names("command"):
+            raise unknown("command", cmd_name, self.list_commands(ctx))
+        try:
+            return factory("command", cmd_name)
+        except SetupError as error:  # it should spoil neither the help nor the other commands
+            return _unavailable(cmd_name, error)
+
+
+def _unavailable(name: str, error: SetupError) -> click.Command:
+    @click.command(name, help=f"Not available. {error}", context_settings={"ignore_unknown_options": True})
+    @click.argument("arguments", nargs=-1)
+    def refuse(arguments: tuple[str, ...]) -> None:
+        raise error
+
+    return refuse
+
+
+@click.group(
+    cls=_Shell,
+    commands=[_solve.solve, _catalogue.list_parts, _catalogue.describe, _scaffold.new_plugin],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(swarmcore.__version__, prog_name="swarmcore")
+def shell() -> None:
+    """Particle swarm optimisation from interchangeable parts."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # the papers' symbols, on a terminal without them
+    announce_compilation()
+    try:
+        status = shell.main(arguments, "swarmcore", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except SetupError as error:
+        click.echo(f"Error: {error}", err=True)
+        status = _MISTAKE
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        status = _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = _CLOSED_PIPE
+    sys.exit(status if isinstance(status, int) else 0)
