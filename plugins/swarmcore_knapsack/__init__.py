@@ -1,0 +1,1 @@
+"""Multidimensional knapsacks: the problem, its file layouts, and a set swarm that knows their structure."""

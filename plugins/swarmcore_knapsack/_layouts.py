@@ -1,0 +1,122 @@
+"""The layouts that are streams of numbers. n is the number of items, and m that of resources."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from swarmcore.parts import SetupError
+from swarmcore_knapsack._knapsack import Knapsack, from_arrays
+from swarmcore_knapsack._stream import Stream
+from swarmcore_knapsack._text import Source, line_at
+
+HEADING = re.compile(r"^[ \t]*problem[ \t]+(\S+?)(?:\.dat)?\s*^[ \t]*\+{3,}", re.IGNORECASE | re.MULTILINE)
+
+
+def _profits_first(stream: Stream, of: str = "") -> Knapsack:
+    """n m optimum, profits, weights, capacities."""
+    n, m = stream.count(f"the number of items{of}"), stream.count(f"the number of resources{of}")
+    optimum = float(stream.take(1, f"the optimum{of}")[0])
+    profits = stream.take(n, f"the profits{of}", signed=True)
+    weights = stream.take(m * n, f"the weights{of}").reshape(m, n)
+    return from_arrays(profits, weights, stream.take(m, f"the capacities{of}"), optimum=optimum or None)
+
+
+def _optimum_last(stream: Stream, of: str = "", name: str = "knapsack") -> Knapsack:
+    """m n, profits, capacities, weights, optimum."""
+    m, n = stream.count(f"the number of resources{of}"), stream.count(f"the number of items{of}")
+    profits = stream.take(n, f"the profits{of}", signed=True)
+    capacities = stream.take(m, f"the capacities{of}")
+    weights = stream.take(m * n, f"the weights{of}").reshape(m, n)
+    optimum = float(stream.take(1, f"the optimum{of}")[0])
+    return from_arrays(profits, weights, capacities, optimum=optimum or None, name=name)
+
+
+def _counted(stream: Stream) -> list[Knapsack]:
+    count = stream.count("the number of problems")
+    return [_profits_first(stream, f" of problem {k + 1}") for k in range(count)]
+
+
+def _pairs(stream: Stream) -> list[Knapsack]:
+    """n capacity, then n times profit and weight, and perhaps an optimal solution as n flags."""
+    n, capacity = stream.count("the number of items"), stream.take(1, "the capacity")
+    profits, weights = stream.take(2 * n, "the pairs of profit and weight", signed=True).reshape(n, 2).T
+    stream.refuse_negative(weights, "the weights", start=3, step=2)
+    knapsack = from_arrays(profits, weights, capacity)
+    if not stream.left or not np.isin(stream.numbers[stream.at :], (0, 1)).all():
+        return [knapsack]
+    chosen = np.flatnonzero(stream.take(n, "the solution"))
+    if knapsack.excess(chosen):
+        raise stream.error("the solution in this line is over the capacity.", stream.at - 1)
+    return [from_arrays(profits, weights, capacity, optimum=knapsack.profit(chosen))]
+
+
+NUMERIC: dict[str, Callable[[Stream], list[Knapsack]]] = {
+    "mknap1": _counted,
+    "dat": lambda stream: [_profits_first(stream)],
+    "mknap2": lambda stream: [_optimum_last(stream)],
+    "pisinger": _pairs,
+}
+
+
+def read_named(source: Source) -> list[Knapsack]:
+    """OR-Library's mknap2.txt: prose, and then problems under headings."""
+    text, found = source.text, []
+    headings = list(HEADING.finditer(text))
+    for heading, end in zip(headings, [*(each.start() for each in headings[1:]), len(text)], strict=True):
+        body = re.sub(r"\+{2,}", "", text[heading.end() : end])
+        stream, name = Stream(source, body, line_at(text, heading.end())), heading[1].upper()
+        found.append(_optimum_last(stream, f" of {name}", name))
+        stream.finish(name)
+    promised = re.search(r"collection\s+of\s+(\d+)\s", text[: headings[0].start()], re.IGNORECASE)
+    if promised and int(promised[1]) > len(found):
+        raise source.error(
+            line_at(text, len(text.rstrip())),
+            f"the file is cut off after {len(found)} of the {promised[1]} problems that it announces.",
+        )
+    return found
+
+
+def read_numbers(source: Source, layout: str | None) -> list[Knapsack]:
+    """The first lines tell the layout. If they don't, exactly one layout must account for all the numbers."""
+    stream = Stream(source, source.text)
+    if not stream.left:
+        raise source.error(None, "found no knapsack: there is no table, and no line of numbers.")
+    fitting, errors = {}, []
+    for each in [layout] if layout else _suggested(stream.shape):
+        stream.at = 0
+        try:
+            problems = NUMERIC[each](stream)
+            stream.finish("the last problem" if len(problems) > 1 else "the problem")
+            fitting[each] = problems
+        except SetupError as error:
+            errors.append(SetupError(f"{error} (Read as the layout {each!r}.)"))
+    if len(fitting) > 1:
+        choices = " or ".join(f'layout="{each}"' for each in fitting)
+        raise stream.error(f"the layout is ambiguous. Say which it is, with the setting {choices}.", 0)
+    if not fitting:
+        raise errors[0]
+    return fitting.popitem()[1]
+
+
+def _suggested(shape: list[int]) -> list[str]:
+    """The layouts that lines of these lengths may be, the likeliest first.
+
+    The count of numbers alone would not do: a file that is cut off may have just that of another layout.
+    """
+    match shape:
+        case [1, 3, *_]:
+            return ["mknap1"]
+        case [1, 1, 2, *_]:
+            return ["pisinger"]
+        case [2, 2, *_]:
+            return ["pisinger", "mknap2"] if set(shape[:-1]) != {2} or shape[-1] == 1 else ["pisinger"]
+        case [2, 1, *_]:
+            return ["dat", "mknap2"]
+        case [2, *_]:
+            return ["mknap2", "pisinger"] if len(shape) == 2 else ["mknap2"]
+        case [3, *_]:
+            return ["dat"]
+    return ["mknap1", "dat", "pisinger"] if shape[0] == 1 else ["dat", "mknap1", "pisinger"]
