@@ -36,11 +36,12 @@ def score(
             if mask[run, i]:
                 flags, excess = points[run, i], 0.0
                 for row in range(m):
-                    if (over := total(table, row, flags) - limits[row]) > 0:
+                    over = total(table, row, flags) - limits[row]
+                    if over > 0:
                         excess += over / scales[row]
                         if worst:
                             break
-                value[run, i] = -np.inf if worst and excess else total(table, m, flags) / scales[m]
+                value[run, i] = -np.inf if worst and excess > 0 else total(table, m, flags) / scales[m]
                 violation[run, i] = 0.0 if worst else excess
 
 
@@ -61,7 +62,8 @@ def score_additions(
         for i in range(items.shape[1]):
             flags = position[run, i]
             for k in range(items.shape[2]):
-                if (item := items[run, i, k]) < 0:
+                item = items[run, i, k]
+                if item < 0:
                     break
                 if k == 0:
                     for row in range(m + 1):
@@ -69,5 +71,7 @@ def score_additions(
                 excess = 0.0
                 for row in range(m):
                     excess += max(totals[row] + table[row, item] - limits[row], 0) / scales[row]
-                value[run, i, k] = -np.inf if worst and excess else (totals[m] + table[m, item]) / scales[m]
+                value[run, i, k] = (
+                    -np.inf if worst and excess > 0 else (totals[m] + table[m, item]) / scales[m]
+                )
                 violation[run, i, k] = 0.0 if worst else excess
