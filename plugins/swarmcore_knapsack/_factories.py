@@ -14,6 +14,9 @@ from swarmcore_knapsack._files import pick, read
 from swarmcore_knapsack._generator import generate
 from swarmcore_knapsack._knapsack import from_arrays
 
+ORLIB_FILES = {"mknap1.txt": 7, "mknap2.txt": 48} | {f"mknapcb{k}.txt": 30 for k in range(1, 10)}
+"""How many problems each holds."""
+
 _FORMS = {
     "file": ("file", "instance", "capacities", "layout", "encoding", "decimal"),
     "profits": ("profits", "weights", "capacities"),
@@ -103,7 +106,7 @@ def paper(
         raise SetupError(f"folder must be a path, not {folder!r}.")
     root = cache_folder() if folder is None else Path(folder).expanduser()
     problems = []
-    for name, count in (("mknap1.txt", 7), ("mknap2.txt", 48)):
+    for name, count in list(ORLIB_FILES.items())[:2]:
         places = [root / below / name for below in ("", "orlib", "knapsack/orlib")]
         path = next((place for place in places if place.is_file()), None)
         if path is None:

@@ -51,6 +51,10 @@ class Knapsack:
             explain=self.explain,
         )
 
+    @property
+    def resource_names(self) -> tuple[str, ...]:
+        return self.resources or tuple(f"resource {i + 1}" for i in range(len(self.capacities)))
+
     @functools.cached_property
     def units(self) -> tuple[Array, Array, Array]:
         """What kernels read, as whole numbers: (table, limits, scales).
@@ -105,7 +109,7 @@ class Knapsack:
 
     def explain(self, chosen: list[int]) -> dict[str, Any]:
         *used, profit = (self._totals(chosen) / self.units[2]).tolist()
-        names = self.resources or [f"resource {i + 1}" for i in range(len(used))]
+        names = self.resource_names
         bound = self.relaxation.bound
         return {
             "items": [self.items[i] for i in chosen] if self.items else list(chosen),

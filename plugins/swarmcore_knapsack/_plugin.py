@@ -7,6 +7,11 @@ def swarmcore_problems() -> Parts:
 
 
 @hookimpl
+def swarmcore_commands() -> Parts:
+    return {"download-knapsacks": "swarmcore_knapsack._download:download_knapsacks"}
+
+
+@hookimpl
 def swarmcore_suites() -> Parts:
     return {
         "knapsack-file": "swarmcore_knapsack._factories:whole_file",
