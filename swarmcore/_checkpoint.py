@@ -131,6 +131,8 @@ class Checkpoint:
         header, arrays = self._journal.dump()
         if not np.isnan(state.best_value[0]):
             arrays["witness"] = state.best_point[0]
-            arrays["witness scores"] = state.best[0] * [state.problem.sign, 1]
+            arrays["witness scores"] = np.array(
+                [state.problem.sign * state.best_value[0], state.best_violation[0]]
+            )
         _archive.write(self._path, self._header | header, arrays)
         self._due = time.monotonic() + max(_INTERVAL, 20 * (time.monotonic() - began))

@@ -57,13 +57,14 @@ def record(
     sign: float,
     iteration: int,
     best_point: Array,
-    best: Array,
+    best_values: Array,
+    best_violations: Array,
     counts: Array,
 ) -> None:
     """Turn results into scores in place, count them and keep each run's best. `State` names the columns."""
     for run in range(points.shape[0]):
         leader, evaluated = -1, 0
-        best_value, best_violation = best[run, 0], best[run, 1]
+        best_value, best_violation = best_values[run], best_violations[run]
         for i in range(points.shape[1]):
             f, v = sign * value[run, i], violation[run, i]
             if not mask[run, i]:
@@ -82,6 +83,6 @@ def record(
             counts[run, 0] += evaluated
             counts[run, 3] = iteration
         if leader >= 0:
-            best[run, 0], best[run, 1] = best_value, best_violation
-            for j in range(points.shape[2]):
+            best_values[run], best_violations[run] = best_value, best_violation
+            for j in range(np.uint64(points.shape[2])):
                 best_point[run, j] = points[run, leader, j]

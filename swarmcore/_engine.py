@@ -85,6 +85,10 @@ def _check_memory(needed: int) -> None:
             )
 
 
+def _measure(metrics: Sequence[Metric], state: State) -> dict[str, Array]:
+    return {name: values for metric in metrics for name, values in metric.measure(state).items()}
+
+
 class Engine:
     """A batch of runs. `rounds` is a generator of requests for evaluations, and `run` answers them."""
 
@@ -92,7 +96,7 @@ class Engine:
         self.plan = plan
         self.going = list(runs)
         self.results: dict[int, Result] = {}
-        self.history = History()
+        self.history = History(len(self.going))
         self.criteria = plan.limits.criteria()
         self.before_iteration: list[Callable[[], None]] = []
         self.replayed = 0
@@ -115,21 +119,18 @@ class Engine:
             scores = evaluate(state, points, mask)
 
     def rounds(self) -> Rounds[None]:
-        state, algorithm, metrics = self.state, self.plan.algorithm, self.plan.metrics
+        state, history, algorithm, metrics = self.state, self.history, self.plan.algorithm, self.plan.metrics
         while self.going:
             for observer in self.before_iteration:
                 observer()
-            if self.history.length == 0:
+            if history.length == 0:
                 yield from self._evaluate_x0()
                 yield from algorithm.start(state)
             else:
                 state.iteration += 1
                 yield from algorithm.step(state)
-            row = {"best": state.best[:, 0]}
-            for metric in metrics:
-                row |= metric.measure(state)
-            self.history.append(row)
-            for criterion in self.criteria if self.history.length >= self.replayed else ():
+            history.append(state.best_value, _measure(metrics, state) if metrics else None)
+            for criterion in self.criteria if history.length >= self.replayed else ():
                 met = criterion.met(state)
                 if met is not False and np.count_nonzero(met) and not self._retire(met, criterion):
                     break

@@ -66,7 +66,7 @@ class Journal:
     def dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
         engine = self._engine
         snapshot, length, rounds = self._since
-        arrays = {f"history/{name}": table for name, table in engine.history.tables(length).items()}
+        arrays = {f"history/{name}": table.copy() for name, table in engine.history.tables(length).items()}
         arrays["rounds"] = np.array([(checksum, len(rows)) for checksum, rows in rounds], np.int64).reshape(
             -1, 2
         )
@@ -93,7 +93,7 @@ class Journal:
         def under(prefix: str) -> dict[str, Array]:
             return {name[len(prefix) :]: each for name, each in arrays.items() if name.startswith(prefix)}
 
-        engine.history = History(under("history/"))
+        engine.history = History(1, under("history/"))
         snapshot = header["scalars"] | under("state/")
         vars(state).update({k: v.copy() if isinstance(v, np.ndarray) else v for k, v in snapshot.items()})
         checksums, sizes = arrays["rounds"].T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,10 +12,8 @@ from swarmcore._fields import checked, number, part_list, whole
 from swarmcore._problem import Problem
 from swarmcore._protocols import Algorithm, Criterion
 from swarmcore._recipes import build
+from swarmcore._state import State, any_set
 from swarmcore._types import Array
-
-if TYPE_CHECKING:
-    from swarmcore._state import State
 
 _DEFAULT = {"max_iterations": 1000}
 _OPTIMUM_TOLERANCE = 1e-8
@@ -80,8 +78,8 @@ class Finished:
     name = "finished"
     message = "The algorithm has finished its search."
 
-    def met(self, state: State) -> Array:
-        return state.finished
+    def met(self, state: State) -> Array | bool:
+        return any_set(state.finished) and state.finished
 
 
 class Idle:

@@ -71,6 +71,8 @@ class Algebra(Protocol):
     - `exact = False`: ⊞ is a matter of chance, so X ⊞ (Y ⊖ X) need not be Y.
     - `move(state, guides, further, clamp)`: the whole move fused, in place. `further` is the sum of the
       further terms or None, and `clamp` is a part or None.
+    - `move_within(state, guides, clamp, stops) -> mask of particles inside the space`: the same, fused with
+      a boundary rule whose class sets `stops`, for when there are no further terms and any clamp has a ceiling.
     """
 
     def subtract(self, target: Array, position: Array) -> Array:
@@ -101,7 +103,10 @@ class Topology(Protocol):
 
 
 class Boundary(Protocol):
-    """What becomes of particles that a move took outside the space, or made infeasible."""
+    """What becomes of particles that a move took outside the space, or made infeasible.
+
+    Optional: `stops`, if all it does is stop particles at the bounds (True), or nothing (False).
+    """
 
     def confine(self, state: State) -> None:
         """Change `state.position` and `state.velocity`. What is left outside is not evaluated."""

@@ -21,7 +21,12 @@ _NOMINAL_ITERATIONS = 1000
 
 @functools.cache
 def _label_number(label: str) -> int:
-    return zlib.crc32(label.encode()) * 0x9E3779B1 << 20
+    return (zlib.crc32(label.encode()) * 0x9E3779B1 << 20) % UNLIMITED
+
+
+def any_set(flags: Array) -> bool:
+    """`flags.any()`, several times faster for the few flags of one iteration."""
+    return 1 in flags.tobytes()
 
 
 class State:
@@ -48,7 +53,7 @@ class State:
 
         runs, space = len(keys), problem.space
         self._problem, self._kernels, self._sign = problem, _compiled, problem.sign
-        self._tickets: dict[str, tuple[int, int]] = {}
+        self._tickets: dict[str, int] = {}
         self._budget = UNLIMITED
         self._started = _clock.now()
         self.keys = keys
@@ -61,8 +66,8 @@ class State:
         self.began_evaluations, self.began_iteration, self.began_seconds = 0, 0, 0.0
         self.finished = np.zeros(runs, dtype=bool)
         self.best_point = np.zeros((runs, space.width), dtype=space.dtype)
-        # Packed, because every array costs a kernel call about 0.1 µs.
-        self.best = np.tile([np.nan, np.inf], (runs, 1))
+        self.best_value, self.best_violation = np.full(runs, np.nan), np.full(runs, np.inf)
+        # Packed, because every array costs a kernel call about 0.1 µs. The properties below name the columns.
         self.counts = np.zeros((runs, 4), dtype=np.int64)
 
     if TYPE_CHECKING:
@@ -74,8 +79,7 @@ class State:
     space = property(lambda self: self._problem.space)
     runs = property(lambda self: len(self.keys))
     seconds = property(lambda self: _clock.now() - self._started)
-    best_value = property(lambda self: self.best[:, 0])
-    best_violation = property(lambda self: self.best[:, 1])
+    best = property(lambda self: np.column_stack([self.best_value, self.best_violation]))
     evaluations = property(lambda self: self.counts[:, 0])
     nans = property(lambda self: self.counts[:, 1])
     improved_at = property(lambda self: self.counts[:, 2])
@@ -90,22 +94,26 @@ class State:
     def __contains__(self, name: str) -> bool:
         return hasattr(self, name)
 
-    def evaluate(self, points: Array, mask: Array | None = None) -> Rounds[Scores]:
+    def evaluate(self, points: Array, mask: Array | None = None, contained: bool = False) -> Rounds[Scores]:
         """Ask for one round of evaluations: `value, violation = yield from state.evaluate(points)`.
 
         `points` has the shape (runs, candidates, width). A candidate scores (inf, inf) without being
         evaluated if `mask` leaves it out, it lies outside the space or the budget is spent. So does one
         whose result is NaN. Values come back negated when the problem is maximised.
+
+        `contained` vouches that `mask` is a new C-ordered array that already leaves out all that is outside.
         """
-        points = np.ascontiguousarray(points, self.best_point.dtype)
-        wanted = self._problem.space.contains(points)
-        if mask is not None:
-            wanted &= mask
+        wanted: Any = mask
+        if not contained:
+            points = np.ascontiguousarray(points, self.best_point.dtype)
+            wanted = self._problem.space.contains(points)
+            if mask is not None:
+                wanted &= mask
         if self._budget != UNLIMITED:
             self._kernels.ration(wanted, self.counts, self._budget)
-        if not np.count_nonzero(wanted):
+        if not any_set(wanted):
             return np.full(wanted.shape, np.inf), np.full(wanted.shape, np.inf)
-        value, violation = yield points, wanted
+        value, violation = scores = yield points, wanted
         self._kernels.record(
             points,
             wanted,
@@ -114,10 +122,11 @@ class State:
             self._sign,
             self.iteration,
             self.best_point,
-            self.best,
+            self.best_value,
+            self.best_violation,
             self.counts,
         )
-        return value, violation
+        return scores
 
     def populate(self, points: Array) -> Rounds[Scores]:
         """Evaluate a first population, after overwriting its first rows with the starting points."""
@@ -168,10 +177,10 @@ class State:
         Give each purpose its own label. Then a draw that happens only because one run needs it doesn't
         shift the numbers that the other runs in the batch get for anything else.
         """
-        iteration, turn = self._tickets.get(label, (-1, 0))
-        turn = turn + 1 if iteration == self.iteration else 0
-        self._tickets[label] = self.iteration, turn
-        return (_label_number(label) + (self.iteration << 24) + turn) % UNLIMITED
+        first = (_label_number(label) + (self.iteration << 24)) % UNLIMITED
+        latest = self._tickets.get(label, -1)
+        ticket = self._tickets[label] = latest + 1 if 0 <= latest - first < 2**24 else first
+        return ticket
 
     def uniform(self, label: str, *shape: int) -> Array:
         """Numbers in [0, 1) of shape (runs, *shape), each run's from its own stream."""

@@ -3,8 +3,6 @@
 import attrs
 import numpy as np
 
-from swarmcore.kernels import kernel
-from swarmcore.lanes import LANES, any_of, load, store, where
 from swarmcore.parts import Array, State
 
 
@@ -12,32 +10,10 @@ from swarmcore.parts import Array, State
 class Fly:
     """The particle flies on. While it is outside, it is not evaluated and costs nothing."""
 
+    stops = False
+
     def confine(self, state: State) -> None:
         """The engine already leaves out what is outside."""
-
-
-@attrs.frozen
-class Clip:
-    """The coordinate stops at the bound, and loses its velocity."""
-
-    works_on = ("real",)
-
-    def confine(self, state: State) -> None:
-        space = state.space
-        _clip(state.position, state.velocity, space.low, space.high)
-
-
-@kernel
-def _clip(x: Array, v: Array, low: Array, high: Array) -> None:
-    runs, particles, width = x.shape
-    for run in range(runs):
-        for i in range(particles):
-            for j in range(0, width, LANES):
-                here, floor, roof = load(x, (run, i, j)), load(low, j), load(high, j)
-                outside = (here < floor) | (here > roof)
-                if any_of(outside):
-                    store(x, (run, i, j), where(outside, where(here < floor, floor, roof), here))
-                    store(v, (run, i, j), where(outside, 0.0, load(v, (run, i, j))))
 
 
 class _Rule:
@@ -57,6 +33,18 @@ class _Rule:
         self, state: State, outside: tuple[Array, ...], x: Array, v: Array, low: Array, high: Array
     ) -> tuple[Array, Array | float]:
         raise NotImplementedError
+
+
+@attrs.frozen
+class Clip(_Rule):
+    """The coordinate stops at the bound, and loses its velocity."""
+
+    stops = True
+
+    def _bring_back(
+        self, state: State, outside: tuple[Array, ...], x: Array, v: Array, low: Array, high: Array
+    ) -> tuple[Array, float]:
+        return np.clip(x, low, high), 0.0
 
 
 @attrs.frozen

@@ -6,13 +6,15 @@ import attrs
 import numpy as np
 
 from swarmcore.kernels import kernel, open_stream, uniform_pairs
-from swarmcore.lanes import LANES, load, store, where
+from swarmcore.lanes import LANES, Lanes, any_of, fma, load, store, where
 from swarmcore.parts import Array, Box, Clamp, SetupError, Space, State
 
 FASTEST = 1e150
 """No velocity is larger, so that a diverging swarm stays finite."""
 _SLOWEST = 1e-290
 """Smaller velocities become 0, because arithmetic on subnormal numbers is slow."""
+_BLOCK = 32
+_VELOCITY_ONLY, _FLY, _STOP = range(3)
 
 
 @attrs.frozen
@@ -53,27 +55,30 @@ class RealAlgebra:
         return position + velocity
 
     def move(self, state: State, guides: Array, further: Array | None, clamp: Clamp | None) -> None:
-        fused = further is None and (clamp is None or hasattr(clamp, "ceiling"))
-        ceiling = _ceiling(state, clamp if fused else None)
-        x, v, y, ticket = state.position, state.velocity, state.personal_best, state.ticket("move")
-        _move(x, v, y, guides, state.w, state.c1, state.c2, ceiling, state.keys, ticket, fused)
-        if not fused:
-            if further is not None:
-                v[:] = self.add(v, further)
-            if clamp is not None:
-                v[:] = clamp.limit(state, v)
-            x += v
+        if further is None and (clamp is None or hasattr(clamp, "ceiling")):
+            _fused(state, guides, clamp, _FLY)
+            return
+        _fused(state, guides, None, _VELOCITY_ONLY)
+        velocity = state.velocity if further is None else self.add(state.velocity, further)
+        state.velocity[:] = velocity if clamp is None else clamp.limit(state, velocity)
+        state.position += state.velocity
+
+    def move_within(self, state: State, guides: Array, clamp: Clamp | None, stops: bool) -> Array:
+        return _fused(state, guides, clamp, _STOP if stops else _FLY)
 
 
-def _ceiling(state: State, clamp: Any) -> Array:
-    known = getattr(state, "_ceiling", None)
+def _fused(state: State, guides: Array, clamp: Any, mode: int) -> Array:
+    known = getattr(state, "_limits", None)
     if known is None or known[0] is not clamp:
-        limit = np.full(state.space.width, FASTEST)
-        known = state._ceiling = (
-            clamp,
-            limit if clamp is None else np.minimum(clamp.ceiling(state.space), limit),
+        space = state.space
+        ceiling = np.minimum(
+            FASTEST if clamp is None else clamp.ceiling(space), np.full(space.width, FASTEST)
         )
-    return known[1]
+        known = state._limits = clamp, np.array([ceiling, space.low, space.high])
+    x, v, y, ticket = state.position, state.velocity, state.personal_best, state.ticket("move")
+    inside = np.empty(state.w.shape, np.bool_)
+    _move(x, v, y, guides, state.w, state.c1, state.c2, known[1], state.keys, ticket, mode, inside)
+    return inside
 
 
 @kernel
@@ -85,29 +90,43 @@ def _move(
     w: Array,
     c1: Array,
     c2: Array,
-    ceiling: Array,
+    limits: Array,
     keys: Array,
     ticket: int,
-    advance: bool,
+    mode: int,
+    inside: Array,
 ) -> None:
+    """The particles are the inner loop, so that no load waits for the store to the row before it."""
     runs, particles, width = x.shape
     for run in range(runs):
-        stream = open_stream(keys[run], ticket)
-        for i in range(particles):
-            guide, inertia, cognitive, social = guides[run, i], w[run, i], c1[run, i], c2[run, i]
-            if not 0 <= guide < particles:
-                raise IndexError("A topology named a guide that is not in the swarm.")
+        stream, strays = open_stream(keys[run], ticket), guides.shape != inside.shape
+        for i in range(0 if strays else particles):
+            strays |= np.uint64(guides[run, i]) >= np.uint64(particles)
+            inside[run, i] = True
+        if strays:
+            raise IndexError("A topology must name a guide in the swarm for every particle.")
+        for block in range(0, particles, _BLOCK):
             for j in range(0, width, LANES):
-                r1, r2 = uniform_pairs(stream, i * width + j)
-                here, limit = load(x, (run, i, j)), load(ceiling, j)
-                step = (
-                    inertia * load(v, (run, i, j))
-                    + cognitive * r1 * (load(y, (run, i, j)) - here)
-                    + social * r2 * (load(y, (run, guide, j)) - here)
-                )
-                step = where(step < limit, step, limit)
-                step = where(step > -limit, step, -limit)
-                step = where(abs(step) < _SLOWEST, 0.0, step)
-                store(v, (run, i, j), step)
-                if advance:
-                    store(x, (run, i, j), here + step)
+                fastest, low, high = load(limits, (0, j)), load(limits, (1, j)), load(limits, (2, j))
+                for i in range(np.uint64(block), np.uint64(min(block + _BLOCK, particles))):
+                    r1, r2 = uniform_pairs(stream, np.int64(i) * width + j)
+                    here = load(x, (run, i, j))
+                    step = w[run, i] * load(v, (run, i, j))
+                    step = fma(c1[run, i] * r1, load(y, (run, i, j)) - here, step)
+                    step = fma(c2[run, i] * r2, load(y, (run, guides[run, i], j)) - here, step)
+                    step = where(abs(step) < _SLOWEST, 0.0, _between(step, -fastest, fastest))
+                    there = here + step
+                    held = _between(there, low, high)
+                    if mode == _STOP:
+                        step, there = where(held != there, 0.0, step), held
+                    else:
+                        inside[run, i] &= not any_of(held != there)
+                    store(v, (run, i, j), step)
+                    if mode != _VELOCITY_ONLY:
+                        store(x, (run, i, j), there)
+
+
+@kernel
+def _between(lanes: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    raised = where(lanes > low, lanes, low)
+    return where(raised < high, raised, high)

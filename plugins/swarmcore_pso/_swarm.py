@@ -83,10 +83,14 @@ class Swarm:
         for controller, ranges in self._changing:
             controller.update(state, ranges)
         guides = self.topology.guides(state)
-        further = (yield from self._further(state, guides)) if self.terms else None
-        self._move(state, guides, further, self.clamp)
-        self.boundary.confine(state)
-        state.value, state.violation = yield from state.evaluate(self._points(state))
+        if self._move_within is not None:  # the branch below, in one kernel
+            inside = self._move_within(state, guides, self.clamp, self.boundary.stops)  # type: ignore[attr-defined]
+            state.value, state.violation = yield from state.evaluate(state.position, inside, True)
+        else:
+            further = (yield from self._further(state, guides)) if self.terms else None
+            self._move(state, guides, further, self.clamp)
+            self.boundary.confine(state)
+            state.value, state.violation = yield from state.evaluate(self._points(state))
         self.memory.remember(state)
 
     def _further(self, state: State, guides: Array) -> Rounds[Array | None]:
@@ -123,6 +127,17 @@ class Swarm:
     @functools.cached_property
     def _move(self) -> Any:
         return getattr(self.algebra, "move", self._move_by_operators)
+
+    @functools.cached_property
+    def _move_within(self) -> Any:
+        simple = "stops" in vars(type(self.boundary)) and (
+            self.clamp is None or hasattr(self.clamp, "ceiling")
+        )
+        return (
+            getattr(self.algebra, "move_within", None)
+            if simple and not (self.terms or self._decode)
+            else None
+        )
 
     @functools.cached_property
     def _decode(self) -> Any:

@@ -114,7 +114,7 @@ class Watched:
 
 class _OperatorsOnly(Watched):
     def __getattr__(self, name: str) -> Any:
-        if name == "move":
+        if name in ("move", "move_within"):
             raise AttributeError(name)
         return super().__getattr__(name)
 
