@@ -1,0 +1,134 @@
+"""Workers on a Dask cluster."""
+
+import contextlib
+import pickle
+import queue
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from swarmcore import SetupError
+from swarmcore_lab._tasks import Outcome, Packer, Task, versions
+
+_CONNECT_SECONDS = 10
+
+
+@contextlib.contextmanager
+def cluster(scheduler: Any, packer: Packer) -> Iterator["Cluster"]:
+    """`scheduler` is an address, or a client, which is left open."""
+    try:
+        import distributed
+    except ImportError:
+        raise SetupError(
+            'A scheduler needs Dask. In swarmcore\'s folder, run: pip install ".[dask]"'
+        ) from None
+    with contextlib.ExitStack() as stack:
+        client = scheduler
+        if not isinstance(scheduler, distributed.Client):
+            if not isinstance(scheduler, str) or not scheduler.strip():
+                raise SetupError(f"scheduler must be an address such as tcp://host:8786, not {scheduler!r}.")
+            try:
+                client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise SetupError(f"Can't reach a Dask scheduler at {scheduler}: {error}") from None
+            stack.callback(client.close)
+        yield stack.enter_context(contextlib.closing(Cluster(client, packer)))
+
+
+def _remote() -> Callable[[bytes, dict[str, str]], bytes | str]:
+    """Dask sends an inner function by value. So the scheduler needs no swarmcore, and a worker can say so."""
+
+    def swarmcore_runs(packed: bytes, expected: dict[str, str]) -> bytes | str:
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            from swarmcore_lab._tasks import perform_packed, plugin_versions
+        except ImportError as error:
+            refusal = str(error)
+        else:
+            found = plugin_versions()
+            others = [
+                f"{name} {found[name]}, not {own}"
+                for name, own in expected.items()
+                if found.get(name, own) != own
+            ]
+            outcome = None if others else perform_packed(packed)
+            if outcome and not outcome.refusal:
+                return pickle.dumps(outcome)
+            refusal = str(outcome.refusal) if outcome else f"It has {' and '.join(others)}"
+        return f"The worker {get_worker().address} can't run this study: {refusal.rstrip('.')}."
+
+    return swarmcore_runs
+
+
+class Cluster:
+    """Dask itself runs again what a lost worker was doing. Workers may come and go."""
+
+    def __init__(self, client: Any, packer: Packer) -> None:
+        self._client, self._packer, self._function = client, packer, _remote()
+        self._versions = versions()
+        self._pending: dict[Any, Task] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.count, self._counted = -1, 0.0
+        self._count()
+
+    def _count(self) -> None:
+        try:
+            count = sum(self._client.nthreads().values())
+        except Exception as error:  # which one depends on how far the client has got in shutting down
+            raise self._lost() from error
+        if count == 0 and self.count:
+            print("The scheduler has no workers. Waiting for one.", file=sys.stderr)
+        self.count, self._counted = count, time.monotonic()
+
+    def _lost(self) -> SetupError:
+        return SetupError("The connection to the Dask scheduler was lost. The same command resumes.")
+
+    @property
+    def free(self) -> bool:
+        return len(self._pending) < 2 * self.count  # one each in reserve hides the network's delay
+
+    def submit(self, task: Task) -> None:
+        packed = self._packer.pack(task)
+        try:
+            future = self._client.submit(self._function, packed, self._versions, pure=False)
+        except Exception as error:
+            raise self._lost() from error
+        self._pending[future] = task
+        future.add_done_callback(self._ended.put)
+
+    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
+        if time.monotonic() > self._counted + 1:
+            self._count()
+        try:
+            future = self._ended.get(timeout=timeout)
+        except queue.Empty:
+            return []
+        outcome = self._outcome(future)
+        return [] if outcome is None else [(self._pending.pop(future), outcome)]
+
+    def _outcome(self, future: Any) -> Outcome | None:
+        from distributed import KilledWorker
+
+        try:
+            answer = future.result(timeout=5)
+        except TimeoutError:  # the answer died with its worker, and is being made again
+            future.add_done_callback(self._ended.put)
+            return None
+        except KilledWorker:
+            return Outcome([], "Every Dask worker that took this run died.")
+        except Exception as error:
+            if future.status != "error":
+                raise self._lost() from error
+            answer = f"A worker can't run this study: {error!r}."
+        if isinstance(answer, str):
+            advice = "Every worker needs the same plugins as here, and the same files at the same paths."
+            return Outcome([], refusal=f"{answer} {advice}")
+        return pickle.loads(answer)
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):
+            self._client.cancel(list(self._pending))

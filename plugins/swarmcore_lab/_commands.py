@@ -1,0 +1,86 @@
+"""`swarmcore run` and `swarmcore export`. `swarmcore --help` imports this module, so it imports little."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from swarmcore_lab._results import Results
+
+
+def worker_options(command: Any) -> Any:
+    """Adds `workers` and `scheduler`, to be handed to `run_study`."""
+    workers = click.option(
+        "--workers", type=int, default=-1, metavar="N", help="Processes.  [default: all cores]"
+    )
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="A Dask scheduler, such as tcp://host:8786."
+    )
+    return workers(scheduler(command))
+
+
+def conclude(results: Results) -> None:
+    """Print the summary. If runs raised, say why and exit with 1."""
+    from swarmcore_lab._summary import print_summary
+
+    print_summary(results)
+    if failures := results.failures:
+        total = len(results.algorithms) * len(results.problems) * results.runs
+        click.echo(
+            f"{len(failures):,} of {total:,} runs failed. The same command tries them again.", err=True
+        )
+        first = {error: rest for *rest, error in reversed(failures)}
+        for error, count in Counter(each[-1] for each in failures).most_common(5):
+            algorithm, problem, number = first[error]
+            more = f" and {count - 1:,} more" if count > 1 else ""
+            click.echo(f"  {algorithm} on {problem}, run {number}{more}: {error}", err=True)
+        sys.exit(1)
+
+
+@click.command()
+@click.argument("study", type=click.Path(path_type=Path), metavar="STUDY.toml")
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="The folder that keeps the results."
+)
+@worker_options
+def run(study: Path, out: Path | None, workers: int, scheduler: str | None) -> None:
+    """Run every algorithm of a config on every problem.
+
+    With --out, runs are stored as they finish, and the same command resumes. Without it, nothing is kept.
+    The exit status is 1 if a run failed.
+    """
+    from swarmcore_lab._study import run_study
+
+    try:
+        results = run_study(study, out, workers=workers, scheduler=scheduler, progress=None)
+    except KeyboardInterrupt:
+        if out is not None:
+            click.echo(f"The finished runs are in {out}. The same command resumes.", err=True)
+        raise
+    if "seed" not in results.config:
+        click.echo(f"The config has no seed. To repeat these runs, add seed = {results.seed}.", err=True)
+    conclude(results)
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
+@click.option("--format", "form", type=click.Choice(["csv", "json"]), default="csv", show_default=True)
+@click.option("--full", is_flag=True, help="Add each run's time, its best point and the details of that.")
+def export(folder: Path, form: str, full: bool) -> None:
+    """Write a study's results to standard output, a row for each run."""
+    from swarmcore_lab import _export
+    from swarmcore_lab._results import Results
+
+    results = Results(folder)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    (_export.write_csv if form == "csv" else _export.write_json)(results, sys.stdout, full)
+    sys.stdout.flush()
+    if missing := results.missing:
+        click.echo(f"Note: the study is not finished. It lacks {missing:,} runs.", err=True)

@@ -1,0 +1,70 @@
+"""A store's runs as CSV or JSON."""
+
+import csv
+import functools
+import json
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, TextIO
+
+from swarmcore.parts import recipe
+from swarmcore_lab._results import COLUMNS, Results
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_NOT_TEXT = re.compile(
+    rf"""(?ix) \s*[=+\-@'].* | [\t\r].*                      # a formula, or our own mark
+    | [\s$(]* \.?\d [\d\s.,:/-]* (?:e[+-]?\d+ | [ap]m)? [\s%)]*  # a number, a date or a time
+    | \d*[ /-]? {_MONTH} [ /-]?\d+ | \d+[ /-]? {_MONTH} | true | false | \#[\w/]+[!?]?""",
+    re.DOTALL,
+)
+
+
+@functools.lru_cache(maxsize=1024)
+def as_text(name: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would take it for a formula, a number or a date."""
+    return f"'{name}" if _NOT_TEXT.fullmatch(name) else name
+
+
+def _header(full: bool) -> list[str]:
+    """Times are left out by default, so that the same study always gives the same file."""
+    measures = [name for name in COLUMNS if name != "run" and (full or not name.endswith("seconds"))]
+    return ["algorithm", "problem", "run", "seed", *measures, *(["x", "details"] if full else [])]
+
+
+def _rows(results: Results, full: bool) -> Iterator[list[Any]]:
+    names = [name for name in _header(full) if name in COLUMNS]
+    for algorithm in results.algorithms:
+        for problem in results.problems:
+            stored = results._rows(algorithm, problem)
+            columns = [stored[name].tolist() for name in names]
+            if full:
+                columns += zip(*recipe(results._outputs(algorithm, problem)), strict=True)
+            for run, *rest in zip(*columns, strict=True):
+                yield [algorithm, problem, run, results.seed, *rest]
+
+
+def write_csv(results: Results, file: TextIO, full: bool) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(_header(full))
+    for row in _rows(results, full):
+        if full:
+            row[-2:] = (json.dumps(each, ensure_ascii=False) for each in row[-2:])
+        writer.writerow([as_text(each) if isinstance(each, str) else each for each in row])
+
+
+def write_json(results: Results, file: TextIO, full: bool) -> None:
+    header = _header(full)
+    file.write("[")
+    for index, row in enumerate(_rows(results, full)):
+        file.write(f"{',' if index else ''}\n{json.dumps(_finite(dict(zip(header, row, strict=True))))}")
+    file.write("\n]\n")
+
+
+def _finite(data: Any) -> Any:
+    """JSON has no NaN or infinity, so they become the strings that `float` reads."""
+    if isinstance(data, dict):
+        return {key: _finite(each) for key, each in data.items()}
+    if isinstance(data, list):
+        return [_finite(each) for each in data]
+    return str(data) if isinstance(data, float) and not math.isfinite(data) else data

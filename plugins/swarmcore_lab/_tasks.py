@@ -1,0 +1,139 @@
+"""Some runs of one algorithm on one problem: what a worker gets, does and sends back."""
+
+import contextlib
+import functools
+import hashlib
+import pickle
+import platform
+import threading
+import time
+import traceback
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import swarmcore as sc
+from swarmcore.config import Config, Entry
+from swarmcore.parts import SetupError, build
+from swarmcore_lab._records import Record, record
+
+_LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "cma", "ioh", "minionpy")
+
+
+class Task(NamedTuple):
+    cell: int
+    pair: tuple[str, str]
+    runs: list[int]
+
+
+class Outcome(NamedTuple):
+    """A record for each run of the task, or why there are none."""
+
+    records: list[Record]
+    error: str | None = None
+    crashed: bool = False
+    refusal: str | None = None
+    """Why this worker can't take part in the study."""
+
+
+class Workers(Protocol):
+    """Whatever carries out tasks."""
+
+    @property
+    def count(self) -> int:
+        """How many tasks can run at once."""
+
+    @property
+    def free(self) -> bool:
+        """Whether another task should be submitted."""
+
+    def submit(self, task: Task) -> None: ...
+
+    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
+        """The tasks that have ended, after waiting a little for the first."""
+
+
+def perform(problem: Any, algorithm: Any, runs: list[int], options: dict[str, Any]) -> Outcome:
+    """Runs that go side by side share their time equally."""
+    alone = threading.current_thread() is threading.main_thread()  # a Dask worker's threads share a process
+    clock = time.process_time if alone else time.thread_time
+    wall, cpu = time.perf_counter(), clock()
+    try:
+        results = sc.solve(problem, algorithm, runs=runs, **options)
+        wall, cpu = time.perf_counter() - wall, clock() - cpu
+        return Outcome([record(each, wall / len(runs), cpu / len(runs)) for each in results])
+    except (Exception, SystemExit) as error:
+        return Outcome([], _described(error))
+
+
+def _described(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    text = traceback.format_exception_only(error)[0].strip()[:2000].encode(errors="replace").decode()
+    return str(error) if isinstance(error, SetupError) else text + place
+
+
+class Packer:
+    """Tasks as bytes for another process, which builds the parts by name with its own plugins."""
+
+    def __init__(self, config: Config, seed: int) -> None:
+        self._config, self._seed = config, seed
+        self._problems = {label: _packed(label, each) for label, each in config.problems.items()}
+        self._algorithms = {label: _packed(label, each) for label, each in config.algorithms.items()}
+
+    def pack(self, task: Task) -> bytes:
+        import cloudpickle
+
+        algorithm, problem = task.pair
+        options = options_for(self._config, self._seed, task)
+        return cloudpickle.dumps((self._problems[problem], self._algorithms[algorithm], task.runs, options))
+
+
+def options_for(config: Config, seed: int, task: Task) -> dict[str, Any]:
+    return {"seed": seed, "metrics": config.algorithms[task.pair[0]].metrics, **config.limits(*task.pair)}
+
+
+def _packed(label: str, entry: Entry) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps((entry.given, entry.files))
+    except Exception as error:
+        raise SetupError(f"{label!r} can't be sent to other processes: {error}. Use one worker.") from None
+
+
+@functools.lru_cache(maxsize=8)
+def _unpacked(kind: str, packed: bytes) -> Any:
+    given, files = pickle.loads(packed)
+    for path, expected in files.items():
+        with open(path, "rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != expected:
+                raise SetupError(f"{path} is not as it was when the study started.")
+    return build(kind, given)
+
+
+def perform_packed(packed: bytes) -> Outcome:
+    try:
+        problem, algorithm, runs, options = pickle.loads(packed)
+        problem, algorithm = _unpacked("problem", problem), _unpacked("algorithm", algorithm)
+    except Exception as error:
+        return Outcome(
+            [], refusal=str(error) if isinstance(error, SetupError | OSError | ImportError) else repr(error)
+        )
+    return perform(problem, algorithm, runs, options)
+
+
+@functools.cache
+def plugin_versions() -> dict[str, str]:
+    """Of every package that has a plugin, swarmcore among them."""
+    points = metadata.entry_points(group="swarmcore")
+    return {each.name: each.version for each in dict.fromkeys(point.dist for point in points) if each}
+
+
+def versions() -> dict[str, str]:
+    """Of Python, of the plugins, and of the libraries that results depend on."""
+    found = {"python": platform.python_version(), **plugin_versions()}
+    for name in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
