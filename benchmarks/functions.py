@@ -19,7 +19,7 @@ import numpy as np
 import swarmcore as sc
 
 FORMS = runpy.run_path(str(Path(__file__).parents[1] / "tests/functions/literal.py"))["FORMS"]
-PARTICLES, ROUNDS, SECONDS = 30, 7, 0.002
+PARTICLES, PASSES, ROUNDS, SECONDS = 30, 7, 2, 0.002
 
 
 def microseconds(calls):
@@ -50,16 +50,16 @@ def measure(name):
 def show(name, alone, numpy_alone, batched, numpy_batched, moved):
     pairs = (alone, numpy_alone), (batched, numpy_batched)
     cells = [f"{ours:.2f} | {theirs:.1f} | {theirs / ours:.1f}" for ours, theirs in pairs]
-    print("|", " | ".join([name, *cells, f"{moved:.2f}"]), "|", flush=True)
+    print("|", " | ".join([name, *cells, f"{moved:.2f}"]), "|")
 
 
 def main(names):
     print("| Function | 1 run | NumPy | Ratio | 30 runs | NumPy | Ratio | 30 runs, moved |")
     print("|---" + "|--:" * 7 + "|")
-    rows = []
-    for name in names:
-        rows.append(measure(name))
-        show(name, *rows[-1])
+    # Whole passes, so that a busy second doesn't spoil all of one function's timings
+    rows = np.min([[measure(name) for name in names] for _ in range(PASSES)], axis=0)
+    for name, row in zip(names, rows, strict=True):
+        show(name, *row)
     show("**mean**", *np.mean(rows, axis=0))
     return int(any(row[0] >= row[1] or row[2] >= row[3] for row in rows))
 

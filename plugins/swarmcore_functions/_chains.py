@@ -132,6 +132,7 @@ def pathological(x: Array) -> Lanes:
 
 @kernel
 def pinter(x: Array) -> Lanes:
+    """Σ i·(x² + 20sin²A + log₁₀(1 + iB²)), with neighbours that wrap round."""
     f, n = spread(0.0), len(x)
     sine, before, first = sin(x[0]), x[-1], x[0]
     for j in range(n):

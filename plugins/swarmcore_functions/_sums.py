@@ -58,9 +58,10 @@ def ellipsoid(x: Array) -> Lanes:
 
 @kernel
 def elliptic(x: Array) -> Lanes:
-    f, step = spread(0.0), math.log(1e6) / (len(x) - 1)
+    f, weight, ratio = spread(0.0), 1.0, 1e6 ** (1 / (len(x) - 1))
     for j in range(len(x)):
-        f += exp(spread(j * step)) * x[j] ** 2
+        f += weight * x[j] ** 2
+        weight = weight * ratio if (j + 1) % 256 else 1e6 ** ((j + 1) / (len(x) - 1))  # before errors pile up
     return f
 
 

@@ -72,6 +72,14 @@ def test_it_is_within_1e_12_of_its_literal_form(name):
 
 
 @extended
+@pytest.mark.parametrize("name", ["elliptic", "attractive-sector", "rastrigin", "quadric"])
+def test_errors_do_not_pile_up_in_many_dimensions(name):
+    problem = sc.problem(name, dimensions=50_000)
+    points = sample(problem, 2)
+    assert_close(name, values(problem, points), points)
+
+
+@extended
 @pytest.mark.parametrize("name", EXACT)
 def test_moved_it_is_the_literal_form_of_the_moved_point(name):
     for move in MOVES:
