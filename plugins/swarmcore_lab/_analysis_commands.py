@@ -1,0 +1,83 @@
+"""The commands report, tune and reproduce. `swarmcore --help` imports this file, so the rest is imported late."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from swarmcore_lab._commands import conclude, worker_options
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=_FOLDER)
+@click.option("--out", type=_FILE, help="The page to write.  [default: DIR/report.html]")
+@click.option("--latex", type=_FOLDER, help="Also write every table into this folder, as LaTeX.")
+@click.option("--algorithm", "algorithms", multiple=True, help="Compare only these. Repeat it for each.")
+@click.option("--problem", "problems", multiple=True, help="Compare only on these. Repeat it for each.")
+@click.option("--test", help="mann-whitney or rank-sum.  [default: mann-whitney]")
+@click.option("--correction", help="holm, bonferroni or none.  [default: holm]")
+@click.option("--alpha", type=float, help="The level of significance.  [default: 0.05]")
+@click.option("--tolerance", type=float, help="How near the optimum a success ends.  [default: 1e-8]")
+def report(folder: Path, out: Path | None, latex: Path | None, **options: Any) -> None:
+    """Write a study's statistics and plots as one HTML page."""
+    given = {key: value for key, value in options.items() if value not in (None, ())}
+    _publish(folder, out, latex, **given)
+
+
+@click.command()
+@click.argument("study", metavar="STUDY.toml", type=_FILE)
+@click.option("--out", type=_FOLDER, help="The folder for the runs and results.  [default: STUDY-tuning]")
+@worker_options
+def tune(study: Path, out: Path | None, **workers: Any) -> None:
+    """Search an algorithm's numeric settings, and write a config with the best.
+
+    The config's table [tune.ranges] says which settings, as in w = [0.2, 0.9]. The same command resumes.
+    """
+    from swarmcore_lab._tuning import tune
+
+    out = out or Path(f"{study.stem}-tuning")
+    tuning = tune(study, out, progress=None, **workers)
+    click.echo(tuning.verdict())
+    click.echo(f"Config: {out / 'tuned.toml'}\nReport: {out / 'tuning.html'}")
+    if tuning.results.failures:
+        conclude(tuning.results)
+
+
+@click.command()
+@click.argument("paper", type=click.Choice(["set-based", "belief-space", "psmsao"]))
+@click.option("--out", type=_FOLDER, help="The folder for the runs and the report.  [default: PAPER[-quick]]")
+@click.option("--quick", is_flag=True, help="Run a small part of the study, in a minute or two.")
+@click.option("--data", type=_FOLDER, help="For set-based: the folder with mknap1.txt and mknap2.txt.")
+@click.option("--config", "show", is_flag=True, help="Print the study's config, and run nothing.")
+@worker_options
+def reproduce(
+    paper: str, out: Path | None, quick: bool, data: Path | None, show: bool, **workers: Any
+) -> None:
+    """Run a paper's experiments, and set the results beside its figures.
+
+    The same command resumes.
+    """
+    from swarmcore_lab._papers import config_text, load_config
+
+    if show:
+        click.echo(config_text(paper, quick, data), nl=False)
+        return
+    from swarmcore_lab._study import run_study
+
+    out = out or Path(f"{paper}-quick" if quick else paper)
+    results = run_study(load_config(paper, quick, data), out, progress=None, **workers)
+    _publish(out, None, None)
+    if results.failures:
+        conclude(results)
+
+
+def _publish(folder: Path, out: Path | None, latex: Path | None, **options: Any) -> None:
+    from swarmcore_lab._report import study_page
+    from swarmcore_lab._results import Results
+
+    page = study_page(Results(folder), **options)
+    path = page.write(out or folder / "report.html", latex)
+    click.echo("\n".join([*page.plain(), f"Report: {path}"]))

@@ -1,0 +1,75 @@
+"""The studies that reproduce three papers, and the report's section that sets the papers' figures beside ours."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomlkit
+
+from swarmcore import config
+from swarmcore.parts import SetupError, unknown
+
+if TYPE_CHECKING:
+    from swarmcore_lab._page import Section
+    from swarmcore_lab._results import Results
+    from swarmcore_lab._sample import Sample
+
+PAPERS = ("set-based", "belief-space", "psmsao")
+Folder = str | os.PathLike[str]
+
+
+def reproduce(
+    paper: str,
+    out: Folder,
+    *,
+    quick: bool = False,
+    data: Folder | None = None,
+    workers: int = -1,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> "Results":
+    """Run the study of "set-based", "belief-space" or "psmsao" in the folder `out`, and write report.html there.
+
+    `quick` runs a small part. `data` is the folder with the set-based paper's mknap1.txt and mknap2.txt. The
+    other arguments are those of `run_study`, and the same call resumes.
+    """
+    from swarmcore_lab._report import report
+    from swarmcore_lab._study import run_study
+
+    results = run_study(
+        load_config(paper, quick, data), out, workers=workers, scheduler=scheduler, progress=progress
+    )
+    report(out)
+    return results
+
+
+def config_text(paper: str, quick: bool = False, data: Folder | None = None) -> str:
+    _check(paper)
+    text = (Path(__file__).parent / f"{paper}{'-quick' if quick else ''}.toml").read_text(encoding="utf-8")
+    if data is None:
+        return text
+    if paper != "set-based":
+        raise SetupError(f"Only set-based reads data. Leave it out for {paper}.")
+    document: Any = tomlkit.parse(text)
+    document["problems"][0]["folder"] = str(Path(data).expanduser().resolve())
+    return tomlkit.dumps(document)
+
+
+def load_config(paper: str, quick: bool = False, data: Folder | None = None) -> config.Config:
+    return config.Config(tomlkit.parse(config_text(paper, quick, data)).unwrap())
+
+
+def section(paper: str, sample: "Sample", results: "Results") -> "Section":
+    from swarmcore_lab._page import Section
+
+    _check(paper)
+    return Section(
+        "Beside the paper",
+        importlib.import_module(f"{__name__}._{paper.replace('-', '_')}").blocks(sample, results),
+    )
+
+
+def _check(paper: str) -> None:
+    if paper not in PAPERS:
+        raise unknown("paper", paper, PAPERS)

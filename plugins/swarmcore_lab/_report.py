@@ -1,0 +1,205 @@
+"""A study's report."""
+
+import inspect
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from swarmcore.parts import SetupError, unknown
+from swarmcore_lab import _papers, _plots
+from swarmcore_lab import _report_tables as tables
+from swarmcore_lab._axes import COLOURS, axes, literal
+from swarmcore_lab._comparison import Comparison
+from swarmcore_lab._page import Fold, Gallery, Page, Section, picture, tile
+from swarmcore_lab._results import Results
+from swarmcore_lab._verdict import verdict
+from swarmcore_lab._words import count, duration, listed
+
+_MOST_PLOTS = 60
+_METRICS = {
+    "stable": "Stable particles",
+    "infeasible": "Infeasible particles",
+    "step": "Step size",
+    "diversity": "Diversity",
+}
+
+
+def report(
+    study: Any,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    latex: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Path:
+    """Write the report of a study's folder or `Results` as one HTML page, and return its path.
+
+    `out` is by default report.html in the folder. `latex` is a folder that gets every table as a .tex file.
+    The options are those of `Comparison`, and `title`. They override the config's table [report].
+    """
+    if not isinstance(study, Results | str | os.PathLike):
+        raise SetupError(f"A report needs a study's folder or its Results, not a {type(study).__name__}.")
+    results = study if isinstance(study, Results) else Results(study)
+    if out is None:
+        if results._memory is not None:
+            raise SetupError("These results have no folder. Give `out`, the page to write.")
+        out = results._path.with_name("report.html")
+    return study_page(results, **options).write(out, latex)
+
+
+def study_page(results: Results, **options: Any) -> Page:
+    options = {**results.config.get("report", {}), **options}
+    known = ["title", "paper", *list(inspect.signature(Comparison).parameters)[1:]]
+    for key in options.keys() - known:
+        raise unknown("option of the report:", key, known)
+    paper = options.pop("paper", None)
+    title = options.pop("title", f"Reproduction: {paper}" if paper else "swarmcore study")
+    comparison = Comparison(results, **options)
+    found, names, problems = verdict(comparison), comparison.algorithms, comparison.problems
+    sections = [
+        _papers.section(paper, comparison._whole, results) if paper else None,
+        tables.ranking(comparison),
+        tables.problems(comparison),
+        _convergence(comparison),
+        _boxes(comparison),
+        _significance(comparison) if len(names) > 1 else None,
+        _behaviour(comparison),
+        tables.setup(comparison, results),
+    ]
+    facts = [
+        ("Algorithms", f"{len(names):,}"),
+        ("Problems", f"{len(problems):,}"),
+        ("Runs", f"{comparison._cells['runs'].sum():,}"),
+        ("Processor time", duration(sum(each["cpu_seconds"] for each in results.invocations))),
+    ]
+    badge = ("yes", "significant") if found.significant else ("partly", "no clear winner")
+    notices = _notices(comparison, results)
+    return Page(str(title), found.sentences, badge, facts, notices, [each for each in sections if each])
+
+
+def _notices(comparison: Comparison, results: Results) -> list[str]:
+    notices = []
+    if results.missing:
+        notices.append(f"The study is unfinished: {count(results.missing, 'run')} to go.")
+    for what in ("algorithms", "problems"):
+        if absent := [
+            each for each in getattr(comparison._asked, what) if each not in getattr(comparison, what)
+        ]:
+            notices.append(f"These {what} are left out, since runs are missing: {listed(absent, 8)}.")
+    if failures := results.failures:
+        notices.append(f"{count(len(failures), 'run')} raised an error. They are listed under Setup.")
+    if unusable := comparison._cells["unusable"].sum():
+        notices.append(
+            f"{count(unusable, 'run')} gave no feasible, finite value. "
+            "Such runs rank last and score 1, and are left out of means."
+        )
+    return notices
+
+
+def _plotted(comparison: Comparison) -> tuple[list[str], list[str], str]:
+    """The algorithms and problems that get plots, and a remark on those that don't."""
+    names, problems = comparison.algorithms[: len(COLOURS)], comparison.problems[:_MOST_PLOTS]
+    limits = [f"the {len(names)} best algorithms"] * (names != comparison.algorithms)
+    limits += [f"the first {len(problems)} problems"] * (problems != comparison.problems)
+    return (
+        names,
+        problems,
+        f" Shown: {listed(limits)}. --algorithm and --problem choose others." if limits else "",
+    )
+
+
+def _convergence(comparison: Comparison) -> Section:
+    names, problems, remark = _plotted(comparison)
+    words = (
+        "The best value so far: the median run, in a band between the quartiles. An error is the distance from "
+        f"the known optimum, drawn down to the tolerance.{remark}"
+    )
+    draws = {
+        f"Convergence on {each}": partial(_plots.plot_convergence, comparison, each) for each in problems
+    }
+    if len(problems) <= 2:
+        return Section(
+            "Convergence", [words, *(picture(key, _on(draw), 8, 3.4) for key, draw in draws.items())]
+        )
+    return Section(
+        "Convergence", [words, Gallery(names, [tile(key, _on(draw)) for key, draw in draws.items()])]
+    )
+
+
+def _on(draw: Any) -> Any:
+    return lambda ax: draw(ax=ax)
+
+
+def _boxes(comparison: Comparison) -> Section:
+    names, problems, remark = _plotted(comparison)
+    shown = len(comparison.algorithms[:20])
+    height = 1.0 + 0.27 * shown
+    if len(problems) == 1:
+        draw = _on(partial(_plots.plot_boxes, comparison, problems[0]))
+        return Section(
+            "Box plots", ["The final values of the runs.", picture("Final values", draw, 8, height)]
+        )
+
+    def numbered(problem: str, ax: Axes) -> None:
+        _plots.plot_boxes(comparison, problem, algorithms=names, ax=ax)
+        ax.set_yticks(range(len(names)), [str(place + 1) for place in range(len(names))])
+
+    return Section(
+        "Box plots",
+        [
+            f"The normalised score of each run, averaged over the problems, for the best {shown}.",
+            picture("Normalised scores", _on(partial(_plots.plot_boxes, comparison)), 9, height),
+            f"The final values on each problem.{remark}",
+            Gallery(
+                names, [tile(f"Final values on {each}", partial(numbered, each), 0.08) for each in problems]
+            ),
+        ],
+    )
+
+
+def _significance(comparison: Comparison) -> Section:
+    def heatmap(names: list[str], cell: float) -> Any:
+        margin = 0.075 * max(len(literal(name)) for name in names)
+        side = min(cell * len(names), 8.4)
+        draw = partial(_plots.plot_p_values, comparison, algorithms=names)
+        return picture(
+            "Corrected p-values of all pairs", _on(draw), side + margin + 2, side * 0.8 + margin * 0.7 + 0.7
+        )
+
+    names = comparison.algorithms
+    blocks: list[Any] = [
+        f"Each pair of algorithms, compared by {tables.method(comparison)} on the runs' normalised scores.",
+        heatmap(names[:20], 0.7 if len(names) <= 12 else 0.32),
+    ]
+    if 20 < len(names) <= 130:
+        blocks.append(Fold(f"All {len(names)} algorithms", [heatmap(names, 0.3)]))
+    return Section("Significance", [*blocks, tables.omnibus(comparison)])
+
+
+def _behaviour(comparison: Comparison) -> Section | None:
+    found = _plots.behaviours(comparison, comparison.algorithms, comparison.problems)
+    metrics = list(dict.fromkeys(name for bands in found.values() for name in bands))
+    if not metrics:
+        return None
+
+    def title(metric: str) -> str:
+        if metric.endswith("_bounds"):
+            return f"Belief bounds of {metric.removesuffix('_bounds')}"
+        return _METRICS.get(metric, metric)
+
+    def draw(metric: str, ax: Axes) -> None:
+        _plots.draw_behaviour(axes(ax), metric, found).set(title=literal(title(metric)), ylabel="")
+
+    metrics.sort(
+        key=lambda name: (not name.endswith("_bounds"), [name, *_METRICS].index(name, name in _METRICS))
+    )
+    return Section(
+        "Behaviour",
+        [
+            "Over all runs and problems. Lines are medians, or means for the shares of particles, and bands span "
+            "the quartiles. Belief bounds are the medians of the lower and the upper bound.",
+            Gallery(list(found), [tile(title(each), partial(draw, each), 0.14) for each in metrics]),
+        ],
+    )
