@@ -1,3 +1,3 @@
-"""Sets and their algebra: set-based PSO, binary PSO and SetPSO. Its parts are used by their registered names."""
+"""Sets and their algebra: set-based PSO, binary PSO and SetPSO. Use its parts by their names."""
 
 __all__: list[str] = []

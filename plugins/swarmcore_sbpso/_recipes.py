@@ -1,4 +1,4 @@
-"""The algorithms of Langeveld and Engelbrecht's "A Generic Set-Based Particle Swarm Optimization Algorithm"."""
+"""The swarms of Langeveld and Engelbrecht's "A Generic Set-Based Particle Swarm Optimization Algorithm"."""
 
 import math
 from typing import Any

@@ -10,7 +10,7 @@ from swarmcore_sbpso._words import ADD, REMOVE, checked_guides
 
 @attrs.frozen
 class OpenAndClose:
-    """SetPSO's move. With B = Y ∪ Ŷ: drop each of X ∖ B with p_i, add each of B ∖ X with p_c, others with p_r."""
+    """SetPSO's move: drop items of neither best with p_i, add those of either with p_c, others with p_r."""
 
     works_on = ("set",)
 

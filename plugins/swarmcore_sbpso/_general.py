@@ -1,0 +1,95 @@
+"""The swarm that `auto` uses for a subset."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from swarmcore.parts import Array, Problem, Rounds, State, Topology, part, whole
+from swarmcore_sbpso._seen import claim, listing, table_size
+from swarmcore_sbpso._sets import Sets
+from swarmcore_sbpso._steps import DOUBT, IDLE, learn, propose, remember
+from swarmcore_sbpso._words import checked_guides
+
+_FIRST_HABITS, _LATER_HABITS = (1.0, 0.0, 0.9, 0.0), (1.0, 0.0, 0.5, 0.0)
+"""The first attempt is the greediest, in case the budget allows no other."""
+
+
+@attrs.frozen(kw_only=True)
+class SubsetSwarm:
+    """The best subset for any objective, in few evaluations. It is what `auto` runs on a `Subset`.
+
+    A hybrid of a set swarm and local search. Each particle adds, removes or swaps a few items of its guide's
+    best set or its own. The items win tournaments on costs that are learnt from earlier steps, so choosing
+    them takes no evaluation. It avoids sets that it has tried, restarts when it is stuck, and ends once it
+    has tried all of a space of up to 4096 subsets. An iteration evaluates `particles` sets.
+    """
+
+    batched = True
+
+    particles: int = whole(8, low=1)
+    topology: Topology = part("topology", "star")
+
+    def fit(self, problem: Problem) -> SubsetSwarm:
+        Sets().check(problem.space)
+        return self
+
+    def default_limits(self, problem: Problem) -> dict[str, int]:
+        patience = min(max(100 * problem.space.width, 4096), 50_000)
+        return {"max_stagnation": patience // self.particles + 1, "max_evaluations": 4 * patience}
+
+    def footprint(self, problem: Problem) -> int:
+        return (3 * self.particles + 24) * problem.space.width + 8 * table_size(problem.space)
+
+    def start(self, state: State) -> Rounds[None]:
+        runs, space = state.runs, state.space
+        state.subset_tried = np.zeros((runs, table_size(space)), np.uint64)
+        state.subset_listed = np.zeros(runs, np.int64)
+        state.subset_model = np.zeros((runs, 2, space.width))
+        state.subset_model[:, DOUBT] = 1.0
+        state.subset_habits = np.tile(_FIRST_HABITS, (runs, 1))
+        state.position, given = Sets().sample(state, self.particles), 0
+        if "x0" in state:
+            given = min(state.x0.shape[1], self.particles)
+            state.position[:, :given] = state.x0[:, :given]
+            _claim(state, np.array(state.x0, order="C"), np.ones(state.x0.shape[:2], bool), replace=False)
+        drawn = np.tile(np.arange(self.particles) >= given, (runs, 1))
+        state.value, state.violation = yield from state.evaluate(
+            state.position, _claim(state, state.position, drawn)
+        )
+        if given:
+            state.value[:, :given] = state.x0_value[:, :given]
+            state.violation[:, :given] = state.x0_violation[:, :given]
+        state.personal_best = state.position.copy()
+        state.personal_value, state.personal_violation = state.value.copy(), state.violation.copy()
+
+    def step(self, state: State) -> Rounds[None]:
+        x, y, space = state.position, state.personal_best, state.space
+        model, habits = state.subset_model, state.subset_habits
+        guides, sizes = checked_guides(self.topology.guides(state)), (space.min_size, space.largest)
+        origins, scratch = np.full(guides.shape, -1, np.int64), np.empty(space.width, np.int64)
+        stuck = habits[:, IDLE] > 5 * space.width + 50
+        habits[stuck] = _LATER_HABITS
+        state.personal_value[stuck] = state.personal_violation[stuck] = np.inf
+        known = y, state.personal_violation, guides, model, habits, state.subset_tried
+        propose(x, *known, ~stuck, sizes, origins, scratch, state.keys, state.ticket("step"))
+        lost, wanted = origins < 0, None
+        if lost.any():
+            x[lost] = Sets().sample(state, self.particles)[lost]
+            wanted = ~lost | _claim(state, x, lost)
+        state.value, state.violation = yield from state.evaluate(x, wanted)
+        outcome = x, state.value, state.violation, y, state.personal_value, state.personal_violation
+        learn(*outcome, origins, model, habits, scratch)
+        remember(*outcome, habits)
+
+
+def _claim(state: State, sets: Array, wanted: Array, replace: bool = True) -> Array:
+    """Mark the wanted sets as tried, and say which to evaluate. In a small space none is a repeat."""
+    listed, wanted = listing(state.space), wanted.copy()
+    if not replace:
+        listed = listed[:, :0].copy()
+    scratch = np.empty(state.space.width, np.int64)
+    claim(sets, state.subset_tried, listed, state.subset_listed, wanted, scratch)
+    if listed.size:
+        state.finished |= state.subset_listed == listed.shape[1]
+    return wanted
