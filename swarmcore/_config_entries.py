@@ -1,6 +1,5 @@
 """From the lists and tables of a config to labelled algorithms and problems."""
 
-import contextlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,9 +9,10 @@ import attrs
 
 from swarmcore import _config_grids as grids
 from swarmcore import _config_identity as identity
-from swarmcore._config_toml import Keys
+from swarmcore._config_toml import Keys, under
 from swarmcore._errors import SetupError, at, unknown
 from swarmcore._limits import Limits
+from swarmcore._problem import Problem
 from swarmcore._recipes import build, recipe
 from swarmcore._registry import names
 
@@ -39,15 +39,17 @@ class Entry:
     """The SHA-256 of each file that a problem reads, by path."""
     _keys: Keys = attrs.field(repr=False)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process builds the part itself, with its own plugins and from the same files."""
+        fields = {each.alias: getattr(self, each.name) for each in attrs.fields(Entry) if each.name != "part"}
+        return _rebuilt, ("problem" if isinstance(self.part, Problem) else "algorithm", fields)
 
-@contextlib.contextmanager
-def under(*keys: Any) -> Iterator[None]:
-    """Errors in this block arise under these keys."""
-    try:
-        yield
-    except SetupError as error:
-        error.path = (*keys, *error.path)
-        raise
+
+def _rebuilt(kind: str, fields: dict[str, Any]) -> Entry:
+    for path, sha in identity.hashes(fields["files"]).items():
+        if sha != fields["files"][path]:
+            raise SetupError(f"{path} is not as it was when the config was read.")
+    return Entry(part=build(kind, fields["given"]), **fields)
 
 
 def checked_stop(table: Any) -> dict[str, Any]:
@@ -128,15 +130,15 @@ def problems(section: Any, folder: Path) -> dict[str, Entry]:
             suite, members = _members(table, folder)
             for member in members:
                 given = _given(identity.anchored(member, folder))
+                settings = given if isinstance(given, dict) else getattr(given, "recipe", None) or {}
+                files = identity.files_of(settings, depends, folder)
                 part = build("problem", given)
-                resolved = identity.problem_recipe(part)
-                files = identity.files_of(resolved, depends, folder)
                 named = label and not suite
                 text = grids.labelled(str(label), choices) if named else part.name
                 entry = Entry(
                     given=given,
                     part=part,
-                    recipe=resolved,
+                    recipe=identity.problem_recipe(part),
                     identity=identity.problem_identity(given, part, files, text),
                     stop=stop,
                     suite=suite and grids.labelled(label or suite, choices),

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from swarmcore._config_toml import Keys
+from swarmcore._config_toml import Keys, under
 from swarmcore._errors import SetupError, at
 from swarmcore._recipes import recipe
 
@@ -27,10 +27,8 @@ def expand(node: Any, keys: Keys = ()) -> list[tuple[Any, Choices]]:
         return [(node, {})]
     children = {}
     for key, child in node.items() if isinstance(node, Mapping) else enumerate(node):
-        try:
+        with under(key):
             children[key] = expand(child, (*keys, key))
-        except SetupError as error:
-            raise at(key, error) from None
     if (count := math.prod(map(len, children.values()))) > _MOST:
         raise SetupError(f"These grids have {count:,} combinations. The most is {_MOST:,}.")
     combinations = []

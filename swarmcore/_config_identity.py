@@ -6,16 +6,20 @@ import hashlib
 import inspect
 import json
 import re
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from swarmcore._checkpoint import _fingerprint
+from swarmcore._config_toml import under
 from swarmcore._errors import SetupError, at
 from swarmcore._problem import Problem
 from swarmcore._recipes import build, digest, factory, recipe
+from swarmcore._scripts import _module
 
 _SCRIPT = re.compile(r"(?is)(.+\.py):(\w+)")
+_seen: dict[str, str] = {}
 
 
 def anchored(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -23,8 +27,10 @@ def anchored(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     settings = dict(given)
     if script := _SCRIPT.fullmatch(str(settings.get("name"))):
         settings["name"] = f"{_absolute(script[1], folder)}:{script[2]}"
-    if isinstance(settings.get("file"), str | Path):
-        settings["file"] = str(_absolute(settings["file"], folder))
+    for key in ("file", "folder"):
+        if isinstance(settings.get(key), str | Path):
+            with under(key):
+                settings[key] = str(_absolute(settings[key], folder))
     return settings
 
 
@@ -48,7 +54,7 @@ def problem_recipe(problem: Problem) -> dict[str, Any]:
 def files_of(settings: Mapping[str, Any], depends: Any, folder: Path) -> dict[str, str]:
     """The SHA-256 of each file that a problem is known to read, by path."""
     paths: list[Path] = []
-    if script := _SCRIPT.fullmatch(settings["name"]):
+    if script := _SCRIPT.fullmatch(str(settings.get("name"))):
         paths.append(Path(script[1]).expanduser().resolve())
         for path in paths:  # which grows
             paths += [each for each in dict.fromkeys(_imports(path, paths[0].parent)) if each not in paths]
@@ -58,15 +64,25 @@ def files_of(settings: Mapping[str, Any], depends: Any, folder: Path) -> dict[st
         if not (isinstance(name, str | Path) and _absolute(name, folder).is_file()):
             raise at("depends", SetupError(f"depends lists files, and {name!r} is not one in {folder}."))
         paths.append(_absolute(name, folder))
-    return {str(path): _hash(path) for path in paths}
+    return hashes(map(str, paths))
 
 
-def _hash(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise SetupError(f"Can't read {path}: {error.strerror}.") from None
+def hashes(paths: Iterable[str]) -> dict[str, str]:
+    """Where one has changed, a process that lives long forgets the scripts and modules that it has loaded."""
+    found = {}
+    for path in paths:
+        try:
+            with open(path, "rb") as file:
+                found[path] = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise at("name", SetupError(f"Can't read {path}: {error.strerror}.")) from None
+    if any(_seen.get(path, sha) != sha for path, sha in found.items()):
+        _module.cache_clear()
+        for name, module in list(sys.modules.items()):
+            if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in found:
+                del sys.modules[name]
+    _seen.update(found)
+    return found
 
 
 def _imports(path: Path, root: Path) -> Iterator[Path]:
@@ -90,8 +106,9 @@ def problem_identity(given: Any, problem: Problem, files: Mapping[str, str], lab
     identity = problem_recipe(problem)
     if script := _SCRIPT.fullmatch(identity["name"]):
         identity["name"] = f"{Path(script[1]).name}:{script[2]}"
-    if isinstance(identity.get("file"), str):
-        identity["file"] = Path(identity["file"]).name
+    for key in ("file", "folder"):
+        if isinstance(identity.get(key), str):
+            identity[key] = Path(identity[key]).name
     if isinstance(identity.get("bounds"), dict):
         identity["order of variables"] = list(identity["bounds"])
     if files:

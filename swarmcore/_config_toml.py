@@ -1,6 +1,7 @@
 """TOML text: reading it in any usual encoding, finding a setting's line, and writing it."""
 
 import codecs
+import contextlib
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +14,16 @@ Keys = tuple[Any, ...]
 """The keys of tables and the indices of lists that lead to a value."""
 
 _MARK = "swarmcore-was-here"
+
+
+@contextlib.contextmanager
+def under(*keys: Any) -> Iterator[None]:
+    """Errors in this block arise under these keys."""
+    try:
+        yield
+    except SetupError as error:
+        error.path = (*keys, *error.path)
+        raise
 
 
 def read(path: Path) -> str:

@@ -14,7 +14,8 @@ from typing import Any
 
 from swarmcore import _config_entries as entries
 from swarmcore import _config_toml as toml
-from swarmcore._config_entries import Entry, under
+from swarmcore._config_entries import Entry
+from swarmcore._config_toml import under
 from swarmcore._engine import Plan
 from swarmcore._errors import SetupError, unknown
 from swarmcore._fields import checked

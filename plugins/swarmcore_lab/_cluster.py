@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from swarmcore import SetupError
-from swarmcore_lab._tasks import Outcome, Packer, Task, versions
+from swarmcore_lab._tasks import Outcome, Packer, Task, plugin_versions
 
 _CONNECT_SECONDS = 10
 
@@ -58,7 +58,9 @@ def _remote() -> Callable[[bytes, dict[str, str]], bytes | str]:
             outcome = None if others else perform_packed(packed)
             if outcome and not outcome.refusal:
                 return pickle.dumps(outcome)
-            refusal = str(outcome.refusal) if outcome else f"It has {' and '.join(others)}"
+            refusal = f"{str(outcome.refusal).rstrip('.')}." if outcome else f"It has {' and '.join(others)}."
+            if lacking := [name for name in expected if name not in found]:
+                refusal += f" It lacks the package {' and '.join(lacking)}"
         return f"The worker {get_worker().address} can't run this study: {refusal.rstrip('.')}."
 
     return swarmcore_runs
@@ -69,7 +71,7 @@ class Cluster:
 
     def __init__(self, client: Any, packer: Packer) -> None:
         self._client, self._packer, self._function = client, packer, _remote()
-        self._versions = versions()
+        self._versions = plugin_versions()
         self._pending: dict[Any, Task] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.count, self._counted = -1, 0.0

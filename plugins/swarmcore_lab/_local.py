@@ -89,7 +89,9 @@ class Processes:
     def _receive(self, pipe: Any) -> Outcome:
         with contextlib.suppress(EOFError, OSError):
             if pipe.poll():
-                return pipe.recv()
+                outcome = pipe.recv()
+                refusal = outcome.refusal and f"A worker process can't run this study: {outcome.refusal}"
+                return outcome._replace(refusal=refusal)
         code = self._stop(pipe, patience=1)
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         return Outcome([], f"The worker process died ({how}).", crashed=True)

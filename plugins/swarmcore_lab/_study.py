@@ -142,4 +142,6 @@ def _work(schedule: Schedule, team: Workers, store: Store, show: Callable[[float
             failed += sum(each.error is not None for each in records)
         done = schedule.total - schedule.left
         remark = f"{done:,} of {schedule.total:,} runs" + (f", {failed:,} failed" if failed else "")
-        show(done / schedule.total, remark if team.count else f"{remark}, waiting for a worker")
+        if not (done and team.count):
+            remark += ", starting: a first use compiles kernels" if team.count else ", waiting for a worker"
+        show(done / schedule.total, remark)

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import hashlib
 import pickle
 import platform
 import threading
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import swarmcore as sc
 from swarmcore.config import Config, Entry
-from swarmcore.parts import SetupError, build
+from swarmcore.parts import SetupError
 from swarmcore_lab._records import Record, record
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "cma", "ioh", "minionpy")
@@ -97,25 +96,20 @@ def _packed(label: str, entry: Entry) -> bytes:
     import cloudpickle
 
     try:
-        return cloudpickle.dumps((entry.given, entry.files))
+        return cloudpickle.dumps(entry)
     except Exception as error:
         raise SetupError(f"{label!r} can't be sent to other processes: {error}. Use one worker.") from None
 
 
 @functools.lru_cache(maxsize=8)
-def _unpacked(kind: str, packed: bytes) -> Any:
-    given, files = pickle.loads(packed)
-    for path, expected in files.items():
-        with open(path, "rb") as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() != expected:
-                raise SetupError(f"{path} is not as it was when the study started.")
-    return build(kind, given)
+def _unpacked(packed: bytes) -> Any:
+    return pickle.loads(packed).part
 
 
 def perform_packed(packed: bytes) -> Outcome:
     try:
         problem, algorithm, runs, options = pickle.loads(packed)
-        problem, algorithm = _unpacked("problem", problem), _unpacked("algorithm", algorithm)
+        problem, algorithm = _unpacked(problem), _unpacked(algorithm)
     except Exception as error:
         return Outcome(
             [], refusal=str(error) if isinstance(error, SetupError | OSError | ImportError) else repr(error)
