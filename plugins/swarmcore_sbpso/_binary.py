@@ -20,6 +20,7 @@ class BinaryAlgebra:
 
     works_on = ("set",)
     elementwise = True
+    exact = False
 
     vmax: float = number(6.0, low=0, high=1e6)
 

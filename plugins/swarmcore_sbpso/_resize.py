@@ -4,7 +4,8 @@ import attrs
 import numpy as np
 
 from swarmcore.kernels import below, kernel, open_stream
-from swarmcore.parts import Array, State
+from swarmcore.parts import Array, State, flag
+from swarmcore_sbpso._sets import Sets
 from swarmcore_sbpso._words import WORD, draw, size_of, word
 
 _GUESSES = 8
@@ -16,11 +17,21 @@ class Resize:
 
     With a set velocity, random items that the move didn't touch go or come first. With binary PSO's, the
     items with the lowest velocity go, and those with the highest come.
+
+    With `redraw`, a swarm that has seen no finite value, and so has nothing to follow, is drawn afresh.
     """
 
     works_on = ("set",)
 
+    redraw: bool = flag(True)
+
     def confine(self, state: State) -> None:
+        self._restore_sizes(state)
+        if self.redraw and np.count_nonzero(found := state.best_value < np.inf) < len(found):
+            lost = ~found & np.isin(state.best_violation, (0, np.inf))  # else the violation shows the way
+            state.position[lost] = Sets().sample(state, state.position.shape[1])[lost]
+
+    def _restore_sizes(self, state: State) -> None:
         x, v, low, high = state.position, state.velocity, state.space.min_size, state.space.largest
         if low == 0 and high == x.shape[2]:
             return
