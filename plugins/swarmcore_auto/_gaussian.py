@@ -12,8 +12,9 @@ import numpy as np
 
 from swarmcore.kernels import kernel, normal, open_stream
 from swarmcore.parts import Array, Rounds, State, number
-from swarmcore_auto._linear import multiply
-from swarmcore_auto._shared import ROUND_NUMBERS, grain, latin, scores, settled
+from swarmcore_auto._discrete import grain
+from swarmcore_auto._linear import factorise, multiply
+from swarmcore_auto._shared import latin, most_points, scores, settled
 
 _FULL = 100  # the most dimensions with a full covariance matrix
 _MARGIN = 0.05  # the share of the width, at each bound, in which samples are bent back
@@ -25,6 +26,7 @@ class Gaussian:
 
     Each attempt has `growth` times the population of the one before, as far as the budget allows. With a
     growth of 1 the attempts stay small and vary their reach, and every other one starts at the best point.
+    Under constraints, some attempts rank feasibility first and others by a penalty that tunes itself.
     """
 
     growth: float = number(3, low=1, high=100)
@@ -35,13 +37,17 @@ class Gaussian:
         size = usual = 4 + int(3 * math.log(n))
         mean, sigma = latin(state, 1)[0], 0.2
         if self.growth > 1:
+            mean += 0.5 * (state.space.low + state.auto_width / 2 - mean)
+            sigma = 0.25
             wanted = usual * self.growth ** min(attempt + 1, 30)
-            size = int(max(usual, min(wanted, left / (40 + 8 * n), 200 * n, 8 * ROUND_NUMBERS / n)))
+            size = int(max(usual, min(wanted, left / (40 + 8 * n), 200 * n, most_points(state))))
         else:
             if attempt % 2 == 0:
                 mean = state.best_point[0].copy()
             if attempt:
                 sigma *= 0.03 ** state.uniform("reach", 1).item()
+            elif "x0" in state:
+                sigma /= 4
         full = n <= _FULL and left > 5 * n * n
         state.gauss_weights, state.gauss_rates = _constants(n, size, full)
         state.gauss_mean, state.gauss_sigma = mean, sigma
@@ -50,8 +56,9 @@ class Gaussian:
         state.gauss_variance = np.ones(n)
         state.gauss_covariance, state.gauss_factor = np.eye(n * full), np.eye(n * full)
         state.gauss_age = state.gauss_gained_at = 0
-        state.gauss_lowest = np.full(3, np.inf)  # of the best merit, the median merit and the reach
+        state.gauss_lowest = np.full(4, np.inf)  # of the best and the median merit, reach and violation
         state.gauss_weight = 0.0
+        state.gauss_penalised = _has_equality(state) != (attempt % 3 == 2)
         yield from ()
         return True
 
@@ -68,34 +75,34 @@ class Gaussian:
         step = state.gauss_sigma * state.gauss_unit
         _sample(state.keys, state.ticket("gauss"), mean, step, *shape, space.low, space.high, z, y, points)
         value, violation = yield from scores(state, points)
-        merit = _merit(state, value, violation) if np.count_nonzero(violation) else value
-        order = merit.argsort(kind="stable")
+        if not np.count_nonzero(violation):
+            merit, order = value, value.argsort(kind="stable")
+        elif state.gauss_penalised:
+            merit = _merit(state, value, violation)
+            order = np.lexsort((violation, merit))
+        else:
+            merit, order = np.where(violation > 0, np.inf, value), np.lexsort((value, violation))
         state.gauss_age += 1
-        factor, reach = _learn(
-            z,
-            y,
-            order,
-            weights,
-            state.gauss_rates,
-            mean,
-            step,
-            state.gauss_paths,
-            state.gauss_covariance,
-            *shape,
-        )
+        learnt = state.gauss_paths, state.gauss_covariance, state.gauss_variance
+        factor, reach = _learn(z, y, order, weights, state.gauss_rates, mean, step, *learnt)
         if state.gauss_factor.size and state.gauss_age % (1 + n // (2 * size)) == 0:
-            reach *= _factorise(state.gauss_covariance, state.gauss_factor)
+            reach *= factorise(state.gauss_covariance, state.gauss_factor)
         state.gauss_sigma *= factor
         reach *= state.gauss_sigma
         first = order[0]
         best, middle, worst = float(merit[first]), float(merit[order[size // 2]]), float(merit[order[-1]])
         lowest = state.gauss_lowest
-        for k, now in enumerate((best, middle, reach)):
+        for k, now in enumerate((best, middle, reach, violation[first])):
             if now < lowest[k]:
                 lowest[k], state.gauss_gained_at = now / 2 if k == 2 else now, state.gauss_age
         if not 1e-15 < reach < 10 or state.gauss_age - state.gauss_gained_at > 30 + 50 * n / size:
             return False
         return state.gauss_age < 5 or not settled(state, best, violation[first], 3 * (worst - best))
+
+
+def _has_equality(state: State) -> bool:
+    """Whether a constraint leaves no more than a thin shell."""
+    return any((each.high < each.low + 1e-3).any() for each in state.problem.constraints)
 
 
 def _merit(state: State, value: Array, violation: Array) -> Array:
@@ -117,7 +124,7 @@ def _merit(state: State, value: Array, violation: Array) -> Array:
         chosen = v[penalised.argsort(kind="stable")[: len(v) // 2]]
         if spread > 0:
             pressure = (mean - chosen.sum() / len(chosen)) / spread
-            state.gauss_weight *= math.exp(0.5 * (0.4 - min(max(-1.0, pressure), 1.0)))
+            state.gauss_weight *= math.exp(0.5 * ((0.7 if v.all() else 0.4) - min(max(-1.0, pressure), 1.0)))
     return merit
 
 
@@ -188,7 +195,6 @@ def _learn(
     paths: Array,
     covariance: Array,
     variance: Array,
-    factor: Array,
 ) -> tuple[float, float]:
     """Update the mean, paths and covariance. Returns σ's factor and the largest standard deviation."""
     mu, c_sigma, d_sigma, c_c, c_1, c_mu = rates[0], rates[1], rates[2], rates[3], rates[4], rates[5]
@@ -223,20 +229,6 @@ def _learn(
         variance[j] = kept * variance[j] + c_1 * paths[1, j] * paths[1, j]
         for i in range(size):
             variance[j] += weighted[j, i] * y[i, j]
+        variance[j] = variance[j] if variance[j] > 1e-100 else 1e-100
         largest = variance[j] if variance[j] > largest else largest
     return math.exp(c_sigma / d_sigma * (excess if excess < 2 else 2.0)), math.sqrt(largest)
-
-
-@kernel
-def _factorise(covariance: Array, factor: Array) -> bool:
-    """The upper triangle with factorᵀ·factor = covariance. False if rounding has left none."""
-    n = len(factor)
-    for i in range(n):
-        for j in range(i, n):
-            rest = covariance[i, j]
-            for k in range(i):
-                rest -= factor[k, i] * factor[k, j]
-            if j == i and not rest > 0:
-                return False
-            factor[i, j] = math.sqrt(rest) if j == i else rest / factor[i, i]
-    return True

@@ -1,4 +1,6 @@
-"""Products of small matrices. Unlike BLAS they start no threads, and so round the same in every worker."""
+"""Algebra on small matrices. Unlike BLAS it starts no threads, and so rounds the same in every worker."""
+
+import math
 
 from swarmcore.kernels import kernel
 from swarmcore.lanes import LANES, fma, load, spread, store
@@ -14,3 +16,18 @@ def multiply(left: Array, right: Array, out: Array) -> None:
             for k in range(left.shape[1]):
                 total = fma(left[i, k], load(right, (k, j)), total)
             store(out, (i, j), total)
+
+
+@kernel
+def factorise(covariance: Array, factor: Array) -> bool:
+    """The upper triangle with factorᵀ·factor = covariance. False if rounding has left none."""
+    n = len(factor)
+    for i in range(n):
+        for j in range(i, n):
+            rest = covariance[i, j]
+            for k in range(i):
+                rest -= factor[k, i] * factor[k, j]
+            if j == i and not rest > 0:
+                return False
+            factor[i, j] = math.sqrt(rest) if j == i else rest / factor[i, i]
+    return True

@@ -19,12 +19,15 @@ class Flight:
     """
 
     def propose(self, state: State, chosen: Array) -> None:
-        position, velocity, best = state.swarm_position, state.swarm_velocity, state.swarm_best
-        here = position[chosen]
-        pulls = np.concatenate((best[chosen] - here, best[state.swarm_guide[chosen]] - here))
-        _weigh(state.keys, state.ticket("flight"), pulls, np.full(len(pulls), -1.0), state.swarm_basis)
-        position[chosen] = (
-            here + _INERTIA * velocity[chosen] + _PULL * (pulls[: len(here)] + pulls[len(here) :])
+        _fly(
+            state.keys,
+            state.ticket("flight"),
+            chosen.nonzero()[0],
+            state.swarm_position,
+            state.swarm_velocity,
+            state.swarm_best,
+            state.swarm_guide,
+            state.swarm_basis,
         )
 
 
@@ -69,6 +72,31 @@ def _weigh(keys: Array, ticket: int, steps: Array, rates: Array, basis: Array) -
             turned[i, j] *= draw if rates[i] < 0 else 1.0 * ((draw < rates[i]) | (j == certain))
     if basis.shape[1]:
         multiply(turned, basis[1], steps)
+
+
+@kernel
+def _fly(
+    keys: Array,
+    ticket: int,
+    rows: Array,
+    position: Array,
+    velocity: Array,
+    best: Array,
+    guide: Array,
+    basis: Array,
+) -> None:
+    n = best.shape[1]
+    pulls, rates = np.empty((2 * len(rows), n)), np.empty(2 * len(rows))
+    for k in range(len(pulls)):
+        i, rates[k] = rows[k // 2], -1.0
+        for j in range(n):
+            pulls[k, j] = best[guide[i] if k % 2 else i, j] - position[i, j]
+    _weigh(keys, ticket, pulls, rates, basis)
+    for k in range(len(rows)):
+        for j in range(n):
+            position[rows[k], j] += _INERTIA * velocity[rows[k], j] + _PULL * (
+                pulls[2 * k, j] + pulls[2 * k + 1, j]
+            )
 
 
 @kernel

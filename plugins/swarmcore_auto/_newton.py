@@ -10,9 +10,13 @@ import attrs
 import numpy as np
 
 from swarmcore.parts import Array, Rounds, State, number
-from swarmcore_auto._shared import ROUND_NUMBERS, latin, record, scores, settled
+from swarmcore_auto._bfgs import descend, differentiate, displace, follow
+from swarmcore_auto._discrete import grain
+from swarmcore_auto._shared import latin, most_points, record, scores, settled
 
-_STEPS = (1.5e-8, 1e-6, 1e-3)  # relative; the first is one-sided, and the last is for coarse objectives
+# Differences, each as a share of the coordinate and of the box's width. The first is one-sided, the second
+# takes over when that gives no more progress, and the last is for objectives with few digits.
+_STEPS = ((1.5e-8, 1.5e-11), (1e-6, 1e-9), (0.0, 1e-3))
 _MOST_DIMENSIONS = 2000  # The matrix takes 32 MB there.
 
 
@@ -20,7 +24,8 @@ _MOST_DIMENSIONS = 2000  # The matrix takes 32 MB there.
 class QuasiNewton:
     """BFGS with gradients from finite differences, which moves the real variables only.
 
-    The first attempt starts at the best point. Later ones start at random, near it and anywhere in turn.
+    The first attempt starts at the best point. Later ones start anywhere, near it, or with one of its
+    variables changed.
     A gradient is one round of evaluations. It gives up quickly on noise, steps and plateaus.
     """
 
@@ -33,12 +38,13 @@ class QuasiNewton:
             return False
         point, (violation, value) = state.best_point[0].copy(), record(state)
         if attempt:
-            reach = 1.0 if attempt % 2 else 0.5 * 0.1 ** state.uniform("reach", 1).item()
-            point = np.clip(point + reach * (latin(state, 1)[0] - point), space.low, space.high)
+            point = np.clip(_elsewhere(state, point, attempt), space.low, space.high)
             value, violation = (each.item() for each in (yield from scores(state, point[None])))
         state.newton_point, state.newton_score = point, np.array([value, violation])
-        state.newton_inverse = np.zeros((0, 0))  # of the Hessian, in units of the box's widths
-        state.newton_step = np.zeros(len(axes))
+        state.newton_inverse = np.zeros(
+            (len(axes), len(axes))
+        )  # of the Hessian, in units of the box's widths
+        state.newton_step = np.zeros(len(point))
         state.newton_slopes = np.zeros((2, len(axes)))
         state.newton_level = state.newton_steps = state.newton_raises = 0
         state.newton_weight, state.newton_pace = 0.0, 0.0
@@ -46,103 +52,77 @@ class QuasiNewton:
 
     def advance(self, state: State, left: int) -> Rounds[bool]:
         slopes = yield from _slopes(state)
-        with np.errstate(all="ignore"):
-            direction, slope = _direction(state, slopes)
-        gain = (yield from _line_search(state, direction, slope)) if -math.inf < slope < 0 else 0.0
+        if state.newton_weight == 0 and np.count_nonzero(slopes[1]):
+            of_value, of_violation = np.abs(slopes).max(axis=1).tolist()
+            state.newton_weight = 2 * of_value / of_violation or 1.0
+        space, direction = state.space, np.zeros(len(state.newton_point))
+        place = state.newton_point, state.newton_axes, space.low, space.high
+        memory = state.newton_slopes, state.newton_step, state.newton_inverse
+        slope, longest = descend(*place, slopes, state.newton_weight, *memory, direction)
+        state.newton_slopes = slopes
+        gain = 0.0
+        if -math.inf < slope < 0 < longest < math.inf:
+            gain = yield from _line_search(state, direction, slope, longest)
         value, violation = state.newton_score.tolist()
         if gain > 0:
             state.newton_steps += 1
             state.newton_pace = max(gain, 0.7 * state.newton_pace)
-            if state.newton_steps > 100 + 20 * len(direction):
+            if state.newton_steps > 100 + 20 * len(state.newton_axes):
                 return False
-            if not settled(state, value, violation, 10 * state.newton_pace):
-                return True
-            if violation == 0:
-                return False
+            if state.newton_weight * violation < 20 * state.newton_pace:
+                return not settled(state, value, violation, 10 * state.newton_pace)
         state.newton_step = np.zeros(len(direction))
-        if violation > 0 and state.newton_raises < 4:
+        if violation > 0 and state.newton_raises < 8:  # It is coming to rest outside the feasible region.
             state.newton_raises += 1
-            state.newton_weight *= 5
+            state.newton_weight *= 3
+            if gain == 0:
+                state.newton_inverse.fill(0)
             return True
         state.newton_level += 1
         return state.newton_level < (2 if state.newton_steps > 1 else 3)
 
 
+def _elsewhere(state: State, best: Array, attempt: int) -> Array:
+    """A start anywhere, near the best point, or with one of its variables changed: a discrete one if any."""
+    anywhere, discrete = latin(state, 1)[0], state.space.discrete
+    if attempt % 2 == 0 and (attempt % 8 == 0 or not state.auto_mixed):
+        return anywhere
+    pick, reach = state.uniform("elsewhere", 2)[0]
+    if attempt % 4 == 1 and not state.auto_mixed:
+        return best + 0.5 * 0.1**reach * (anywhere - best)
+    axes = np.flatnonzero(discrete == state.auto_mixed)
+    j = axes[int(pick * len(axes))]
+    if discrete[j] and not state.space.categorical[j]:
+        anywhere[j] = best[j] + math.copysign(grain(state, best)[j], reach - 0.5)
+    best[j] = anywhere[j]
+    return best
+
+
 def _slopes(state: State) -> Rounds[Array]:
     """The gradients of the value and of the violation, as two rows."""
-    axes, point = state.newton_axes, state.newton_point
-    x, width = point[axes], state.auto_width[axes]
-    low, high = state.space.low[axes], state.space.high[axes]
-    size = width if state.newton_level == 2 else np.minimum(np.abs(x) + 1e-3 * width, width)
-    h = np.maximum(_STEPS[state.newton_level] * size, 1e-15 * np.abs(x))
-    if state.newton_level == 0:
-        ahead, behind = np.maximum(np.where(x + h <= high, x + h, x - h), low), x
-        upper, lower = (yield from _vary(state, ahead)), state.newton_score[:, None]
-    else:
-        ahead, behind = np.minimum(x + h, high), np.maximum(x - h, low)
-        upper, lower = (yield from _vary(state, ahead)), (yield from _vary(state, behind))
-    with np.errstate(all="ignore"):
-        slopes = (upper - lower) * (width / (ahead - behind))
-    slopes[~np.isfinite(slopes)] = 0.0
+    axes, point, space, level = state.newton_axes, state.newton_point, state.space, state.newton_level
+    slopes, sides = np.empty((2, len(axes))), 2 if level else 1
+    count = most_points(state) // 2
+    for first in range(0, len(axes), count):
+        some = axes[first : first + count]
+        points = point[None].repeat(sides * len(some), axis=0)
+        spans = np.empty(len(some))
+        displace(points, some, space.low, space.high, *_STEPS[level], spans)
+        value, violation = yield from scores(state, points)
+        differentiate(value, violation, state.newton_score, spans, slopes, first)
     return slopes
 
 
-def _vary(state: State, codes: Array) -> Rounds[Array]:
-    """The values and violations with one coordinate at a time set to its entry of `codes`."""
-    point, found = state.newton_point, np.empty((2, len(codes)))
-    rows = max(ROUND_NUMBERS // len(point), 1)
-    for first in range(0, len(codes), rows):
-        part = slice(first, first + rows)
-        axes = state.newton_axes[part]
-        points = point[None].repeat(len(axes), axis=0)
-        points[np.arange(len(axes)), axes] = codes[part]
-        found[0, part], found[1, part] = yield from scores(state, points)
-    return found
-
-
-def _direction(state: State, slopes: Array) -> tuple[Array, float]:
-    """Learn from the last step, and return the next one with the merit's slope along it."""
-    axes = state.newton_axes
-    if state.newton_weight == 0 and slopes[1].any():
-        state.newton_weight = float(2 * np.abs(slopes[0]).max() / np.abs(slopes[1]).max()) or 1.0
-    gradient = slopes[0] + state.newton_weight * slopes[1]
-    change = gradient - state.newton_slopes[0] - state.newton_weight * state.newton_slopes[1]
-    state.newton_slopes = slopes
-    x, step = state.newton_point[axes], state.newton_step
-    at_low, at_high = x <= state.space.low[axes], x >= state.space.high[axes]
-    free = ~np.where(gradient > 0, at_low, at_high)
-    gradient *= free
-    change *= step != 0
-    curvature = (step * change).sum()
-    inverse = state.newton_inverse
-    if curvature > 0:
-        if not inverse.size:
-            inverse = state.newton_inverse = np.eye(len(x)) * ((step * step).sum() / curvature)
-        image = np.einsum("ij,j", inverse, change)
-        half = np.multiply.outer(
-            step / curvature, (1 + (change * image).sum() / curvature) / 2 * step - image
-        )
-        inverse += half
-        inverse += half.T
-    if inverse.size:
-        direction = -np.einsum("ij,j", inverse, gradient)
-        direction *= free & ~np.where(direction < 0, at_low, at_high)
-    else:
-        direction = gradient * (-0.1 / np.abs(gradient).max())
-    return direction, float((direction * gradient).sum())
-
-
-def _line_search(state: State, direction: Array, slope: float) -> Rounds[float]:
+def _line_search(state: State, direction: Array, slope: float, longest: float) -> Rounds[float]:
     """Move to a point that meets Goldstein's conditions if there is one, and return the fall in merit."""
-    axes, point, weight = state.newton_axes, state.newton_point, state.newton_weight
-    space, (value, violation) = state.space, state.newton_score.tolist()
-    merit, path = value + weight * violation, np.zeros(len(point))
-    path[axes] = direction * state.auto_width[axes]
-    longest = float(np.abs(direction).max())
+    point, weight, space = state.newton_point, state.newton_weight, state.space
+    value, violation = state.newton_score.tolist()
+    merit = value + weight * violation
     short, long, lengths = 0.0, math.inf, [min(1.0, 1 / longest)]
     best, best_score, best_point = (False, 0.0), (value, violation), point
     for turn in range(12):
-        points = np.minimum(np.maximum(point + np.multiply.outer(lengths, path), space.low), space.high)
+        points = np.empty((len(lengths), len(point)))
+        follow(point, direction, np.array(lengths), space.low, space.high, points)
         values, violations = yield from scores(state, points)
         for i, (t, f, v) in enumerate(zip(lengths, values.tolist(), violations.tolist(), strict=True)):
             if v > 0 and weight == 0 and math.isfinite(f + v):  # the first sight of a constraint
@@ -168,6 +148,6 @@ def _line_search(state: State, direction: Array, slope: float) -> Rounds[float]:
             lengths = [(2 * short + long) / 3, (short + 2 * long) / 3]
         if not 1e-14 < lengths[0] * longest < 10:
             break
-    state.newton_step = (best_point - point)[axes] / state.auto_width[axes]
+    state.newton_step = (best_point - point) / state.auto_width
     state.newton_point, state.newton_score = best_point, np.array(best_score)
     return best[1]

@@ -13,8 +13,9 @@ import numpy as np
 
 from swarmcore.kernels import below, better, kernel, normal, open_stream, uniform
 from swarmcore.parts import Array, Move, Rounds, SetupError, State, number, part_list
+from swarmcore_auto._discrete import grain
 from swarmcore_auto._linear import multiply
-from swarmcore_auto._shared import grain, latin, record, scores, settled
+from swarmcore_auto._shared import latin, most_points, record, scores, settled
 
 _MOVES = (
     {"name": "flight"},
@@ -47,15 +48,21 @@ class Swarm:
         n = state.space.width
         length = 400 * n * 6 ** min(attempt, 10)
         if left < 2 * length:
-            length = left if left < 1000 * n else left // 2
-        elif attempt and left < 8 * length:
-            length = max(length, left * 2 // 5)
-        size = int(max(_FEWEST + 2, min(0.5 * length**0.6 / n**0.3, 40 * n, 400)))
-        state.swarm_began_at, state.swarm_length, state.swarm_size = int(state.evaluations[0]), length, size
-        points = latin(state, size)
-        value, violation = yield from scores(state, points)
+            length = left if left < 1000 * n else int(left * min(self.share + 0.2, 1))
+        elif attempt and left < 8 * length:  # The next attempt wouldn't fit, so this one gets its part.
+            length = max(length, int(left * min(self.share + 0.1, 0.8)))
+        size = int(max(_FEWEST + 2, min(0.5 * length**0.6 / n**0.3, 40 * n, 400, most_points(state))))
+        state.swarm_asked, state.swarm_length, state.swarm_size = size, length, size
+        points, (value, violation) = latin(state, size), np.empty((2, size))
+        known = 0
+        if attempt == 0 and "x0" in state:
+            known = min(state.x0.shape[1], size // 2)
+            points[:known], value[:known] = state.x0[0, :known], state.x0_value[0, :known]
+            violation[:known] = state.x0_violation[0, :known]
         if length == left:  # There won't be another attempt, so it builds on the others'.
-            points[0], (violation[0], value[0]) = state.best_point[0], record(state)
+            points[known], (violation[known], value[known]) = state.best_point[0], record(state)
+            known += 1
+        value[known:], violation[known:] = yield from scores(state, points[known:])
         state.swarm_position, state.swarm_best, state.swarm_archive = (
             points,
             points.copy(),
@@ -72,7 +79,7 @@ class Swarm:
         return True
 
     def advance(self, state: State, left: int) -> Rounds[bool]:
-        used = int(state.counts[0, 0]) - state.swarm_began_at
+        used = state.swarm_asked
         progress = used / max(min(state.swarm_length, used + left), used, 1)
         slack = state.swarm_slack * max(1 - progress / 0.7, 0.0) ** 5
         order = _shrink(state, progress, slack)
@@ -86,6 +93,7 @@ class Swarm:
         if state.swarm_covariance.size and state.swarm_age % (5 + space.width**2 // (2 * size)) == 0:
             _find_axes(state, order[: max(size // 2, 4)])
         state.swarm_age += 1
+        state.swarm_asked += size
 
         move, state.swarm_guide = np.empty((2, size), dtype=np.int64)
         state.swarm_scale, state.swarm_rate = drawn = np.empty((2, size))
@@ -106,8 +114,8 @@ class Swarm:
             _hop(state)
         _confine(position, before, state.swarm_velocity, state.swarm_best, space.low, space.high)
         found = yield from scores(state, position)
-        _remember(position, *found, state.swarm_best, value, violation, state.swarm_archive, slack, move, drawn,
-                  state.swarm_memory)  # fmt: skip
+        personal = state.swarm_best, value, violation, state.swarm_archive
+        _remember(position, *found, *personal, slack, move, drawn, state.swarm_memory)
         return True
 
 

@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from swarmcore.parts import Array, Rounds, State, number
-from swarmcore_auto._shared import record, scores, snap
+from swarmcore_auto._discrete import snap
+from swarmcore_auto._shared import record, scores
 
 _ZOOMS = (4, 3, 2, 1)  # how many of the line's dips each further round looks into
 
