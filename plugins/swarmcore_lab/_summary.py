@@ -1,5 +1,7 @@
 """The table that `swarmcore run` ends with."""
 
+import itertools
+
 import numpy as np
 from rich import box
 from rich.console import Console
@@ -19,7 +21,12 @@ def print_summary(results: Results) -> None:
     console = Console(highlight=False, width=10_000)  # a narrow terminal may wrap lines, but no digit is cut
     console.print(table)
     if not detailed:
-        console.print("Algorithms are ranked on each problem by their share of usable runs, then their mean.")
+        console.print(
+            "Algorithms are ranked on each problem by their number of usable runs, then their mean."
+        )
+    pairs = itertools.product(results.algorithms, results.problems)
+    if any(len(_scores(results, *pair)) < results.runs for pair in pairs):
+        console.print("Runs that raised, or found no feasible point with a finite value, are left out.")
 
 
 def _table(labels: list[str], numbers: list[str]) -> Table:
