@@ -12,7 +12,7 @@ GRAMMAR = re.compile(
 def swarmcore_algorithms() -> Parts:
     return {
         "bs-sapso": "swarmcore_bssapso._recipes:bs_sapso",
-        "vc_fixed200_improve30": "swarmcore_bssapso._recipes:bs_sapso",
+        "vc_fixed200_improve30": "swarmcore_bssapso._recipes:papers_best",
         GRAMMAR: "swarmcore_bssapso._recipes:from_name",
         re.compile("PSO-(?:IW|RAC|TVAC|TVIW)"): "swarmcore_bssapso._recipes:baseline",
     }

@@ -49,6 +49,12 @@ def from_name(name: str, /, **settings: Any) -> Swarm:
     return bs_sapso(**named | settings)
 
 
+@variant_of(bs_sapso, elites=30)
+def papers_best(**settings: Any) -> Swarm:
+    """The belief-space paper's best experiment. The others have names of the same pattern."""
+    return bs_sapso(**settings)
+
+
 def baseline(name: str, /, **settings: Any) -> Algorithm:
     """The baselines of the belief-space paper's Table 9, in capitals as they are printed there."""
     return build("algorithm", name.lower(), **settings)

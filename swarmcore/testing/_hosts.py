@@ -68,7 +68,7 @@ def trials(kind: str, part: Any, problem: sc.Problem | None, host: Any) -> list[
         return trials(
             "algorithm", sc.algorithm(host or "auto", searches=[search], polish=False), problems[0], None
         )
-    problem, swarm = _swarm_for(part.kind if kind == "representation" else part, problems, host)
+    problem, swarm = _swarm_for(kind, part, problems, host)
     plain, watched = (
         _fitted_with(swarm, kind, each, part).fit(problem) for each in (part, Watched(kind, part))
     )
@@ -77,15 +77,19 @@ def trials(kind: str, part: Any, problem: sc.Problem | None, host: Any) -> list[
     return [Trial(problem, plain, {}, {"algorithm": watched})]
 
 
-def _swarm_for(part: Any, problems: list[sc.Problem], host: Any) -> tuple[sc.Problem, Any]:
-    """A registered swarm whose representation the part works on."""
-    kinds = (part,) if isinstance(part, str) else getattr(part, "works_on", ("real",))
-    for name in [host] if host else ["pso", *names("algorithm")]:
-        for problem, swarm in _fits(name, problems):
-            if hasattr(swarm, "representation") and (host or swarm.representation.kind in kinds):
-                return problem, swarm
-    raise AssertionError(
-        f"No registered swarm has {' or '.join(kinds)} positions here. Pass a host and a problem."
+def _swarm_for(kind: str, part: Any, problems: list[sc.Problem], host: Any) -> tuple[sc.Problem, Any]:
+    """A registered swarm whose representation the part works on, if possible one that already has it."""
+    suits = (part.kind,) if kind == "representation" else getattr(part, "works_on", ("real",))
+    hosts = [host] if host else ["pso"] if "real" in suits else names("algorithm")
+    found = [
+        (problem, swarm)
+        for name in hosts
+        for problem, swarm in _fits(name, problems)
+        if hasattr(swarm, "representation") and (host or swarm.representation.kind in suits)
+    ]
+    require(found, f"No registered swarm has {' or '.join(suits)} positions here. Pass a host and a problem.")
+    return max(
+        found, key=lambda pair: type(part) in map(type, [getattr(pair[1], kind, None), *pair[1].terms])
     )
 
 

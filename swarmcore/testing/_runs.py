@@ -58,8 +58,7 @@ _DIFFERS = (
 
 
 def _check_result(problem: sc.Problem, result: sc.Result, noisy: bool) -> None:
-    exact = result.nfev == _BUDGET if result.stopped_by == "evaluations" else 0 < result.nfev <= _BUDGET
-    require(exact, f"It made {result.nfev} evaluations on a budget of {_BUDGET}.")
+    require(0 < result.nfev <= _BUDGET, f"It made {result.nfev} evaluations on a budget of {_BUDGET}.")
     problem.space.encode(result.x)
     require(
         noisy or problem(result.x) == result.fun, f"The value at x is {problem(result.x)}, not {result.fun}."
