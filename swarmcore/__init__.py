@@ -10,6 +10,7 @@ from swarmcore._minimize import maximize, minimize
 from swarmcore._optimizer import Optimizer
 from swarmcore._problem import Problem
 from swarmcore._result import Result, Status
+from swarmcore._scipy import scipy_method
 from swarmcore._solve import algorithm, problem, solve
 from swarmcore._spaces import Subset
 from swarmcore._variables import Choice, Integer, Real
@@ -30,5 +31,6 @@ __all__ = [
     "maximize",
     "minimize",
     "problem",
+    "scipy_method",
     "solve",
 ]

@@ -1,0 +1,1 @@
+"""The sampler is used from Optuna, so this plugin registers no part."""
