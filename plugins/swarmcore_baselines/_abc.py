@@ -39,22 +39,21 @@ class BeeColony(InBox):
         state.failures = np.zeros(state.value.shape, np.int64)
 
     def step(self, state: State) -> Rounds[None]:
-        yield from _visit(state, np.arange(self._sources)[None].repeat(state.runs, axis=0))
-        if self.particles > self._sources:
-            chosen = np.empty((state.runs, self.particles - self._sources), np.int64)
-            _recruit(state.value, state.violation, state.keys, state.ticket("onlookers"), chosen)
-            yield from _visit(state, chosen)
+        yield from _visit(state, np.ones(state.value.shape, dtype=bool))
+        visits, onlookers = np.zeros(state.value.shape, np.int64), self.particles - self._sources
+        _recruit(state.value, state.violation, onlookers, state.keys, state.ticket("onlookers"), visits)
+        for turn in range(visits.max()):  # a source's onlookers take turns, so that each builds on the last
+            yield from _visit(state, visits > turn)
         limit = self.limit or self._sources * state.space.width
         if state.failures.max() > limit:
             yield from _scout(state, state.failures.max(axis=1) > limit)
 
 
-def _visit(state: State, sources: Array) -> Rounds[None]:
-    space, ticket = state.space, state.ticket("bees")
-    trial = np.empty((*sources.shape, space.width))
-    _forage(state.position, sources, space.low, space.high, state.keys, ticket, trial)
-    value, violation = yield from state.evaluate(trial)
-    _keep(trial, value, violation, sources, state.position, state.value, state.violation, state.failures)
+def _visit(state: State, visited: Array) -> Rounds[None]:
+    x, space, trial = state.position, state.space, state.position.copy()
+    _forage(x, visited, space.low, space.high, state.keys, state.ticket("bees"), trial)
+    value, violation = yield from state.evaluate(trial, visited)
+    _keep(trial, value, violation, visited, x, state.value, state.violation, state.failures)
 
 
 def _scout(state: State, due: Array) -> Rounds[None]:
@@ -68,19 +67,17 @@ def _scout(state: State, due: Array) -> Rounds[None]:
 
 @kernel
 def _forage(
-    x: Array, sources: Array, low: Array, high: Array, keys: Array, ticket: int, trial: Array
+    x: Array, visited: Array, low: Array, high: Array, keys: Array, ticket: int, trial: Array
 ) -> None:
-    runs, bees, width = trial.shape
+    runs, sources, width = x.shape
     for run in range(runs):
         stream = open_stream(keys[run], ticket)
-        for bee in range(bees):
-            i = sources[run, bee]
-            for j in range(width):
-                trial[run, bee, j] = x[run, i, j]
-            j, other = below(stream, 3 * bee, width), below(stream, 3 * bee + 1, x.shape[1] - 1)
-            other += other >= i
-            step = (2 * uniform(stream, 3 * bee + 2) - 1) * (x[run, i, j] - x[run, other, j])
-            trial[run, bee, j] = min(max(x[run, i, j] + step, low[j]), high[j])
+        for i in range(sources):
+            if visited[run, i]:
+                j, other = below(stream, 3 * i, width), below(stream, 3 * i + 1, sources - 1)
+                other += other >= i
+                step = (2 * uniform(stream, 3 * i + 2) - 1) * (x[run, i, j] - x[run, other, j])
+                trial[run, i, j] = min(max(x[run, i, j] + step, low[j]), high[j])
 
 
 @kernel
@@ -88,26 +85,25 @@ def _keep(
     trial: Array,
     value: Array,
     violation: Array,
-    sources: Array,
+    visited: Array,
     x: Array,
     x_value: Array,
     x_violation: Array,
     failures: Array,
 ) -> None:
-    runs, bees, width = trial.shape
+    runs, sources, width = x.shape
     for run in range(runs):
-        for bee in range(bees):
-            i = sources[run, bee]
-            failures[run, i] += 1
-            if better(value[run, bee], violation[run, bee], x_value[run, i], x_violation[run, i]):
-                x_value[run, i], x_violation[run, i] = value[run, bee], violation[run, bee]
+        for i in range(sources):
+            failures[run, i] += visited[run, i]
+            if better(value[run, i], violation[run, i], x_value[run, i], x_violation[run, i]):
+                x_value[run, i], x_violation[run, i] = value[run, i], violation[run, i]
                 failures[run, i] = 0
                 for j in range(width):
-                    x[run, i, j] = trial[run, bee, j]
+                    x[run, i, j] = trial[run, i, j]
 
 
 @kernel
-def _recruit(value: Array, violation: Array, keys: Array, ticket: int, chosen: Array) -> None:
+def _recruit(value: Array, violation: Array, onlookers: int, keys: Array, ticket: int, visits: Array) -> None:
     """Roulette on Karaboga's fitness. An infeasible source weighs less than any feasible one."""
     runs, sources = value.shape
     wheel = np.empty(sources)
@@ -122,8 +118,8 @@ def _recruit(value: Array, violation: Array, keys: Array, ticket: int, chosen: A
             total += wheel[i] if violation[run, i] == 0 else min(least, 1.0) / (2 + violation[run, i])
             wheel[i] = total
         stream = open_stream(keys[run], ticket)
-        for bee in range(chosen.shape[1]):
+        for bee in range(onlookers):
             spin, i = uniform(stream, bee), 0
             while i < sources - 1 and wheel[i] <= spin * total:
                 i += 1
-            chosen[run, bee] = i if total > 0 else int(spin * sources)
+            visits[run, i if total > 0 else int(spin * sources)] += 1

@@ -83,14 +83,15 @@ class ScipyLocal(Threaded):
             whole[free] = np.fmin(np.fmax(x, space.low[free]), space.high[free])
             return whole
 
-        def objective(x: Array) -> float:
+        def objective(x: Array, scale: float) -> float:
             value, violation = scores if np.array_equal(x, start[free]) else line.evaluate(point(x)[None])
-            return merit(value, np.zeros(1) if constrained else violation)[0]
+            return merit(value, np.zeros(1) if constrained else violation)[0] / scale
 
         def slack(x: Array) -> Array:
             return line.call(functools.partial(_slack, problem, point(x)))
 
-        minimize(
+        descend = functools.partial(
+            minimize,
             objective,
             start[free],
             method=method,
@@ -99,6 +100,13 @@ class ScipyLocal(Threaded):
             tol=self.tol,
             callback=lambda *_: line.end_iteration(),
         )
+        outcome, size = descend(args=(1.0,)), abs(merit(scores[0], np.zeros(1))[0])
+        if (
+            constrained
+            and size > 0
+            and (not outcome.success or outcome.nit <= 1 or outcome.nfev <= len(start) + 1)
+        ):
+            descend(args=(size,))  # SLSQP gives up at once on values that are far from 1
 
 
 def _slack(problem: Problem, point: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from swarmcore.parts import Array, Box, State, whole
+from swarmcore.parts import Array, State, whole
 
 _TEN = Fraction(10)
 _WIDE = Context(prec=60)  # the user may have narrowed the global one
@@ -91,7 +91,7 @@ class Axis:
         return range(first, (max(self.last, 0) if self.integer else self.last) - 1, -1)
 
 
-def axes_of(space: Box, particles: int) -> list[Axis]:
+def axes_of(space: Any, particles: int) -> list[Axis]:
     bounds = list(zip(space.low.tolist(), space.high.tolist(), space.discrete.tolist(), strict=True))
     made = {each: Axis.between(each[0], each[1], particles, each[2]) for each in set(bounds)}
     return [made[each] for each in bounds]
