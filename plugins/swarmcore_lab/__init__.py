@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from swarmcore_lab._results import Results
     from swarmcore_lab._study import run_study
     from swarmcore_lab._tables import to_latex
+    from swarmcore_lab._tuning import tune
 
 __all__ = [
     "Comparison",
@@ -26,6 +27,7 @@ __all__ = [
     "reproduce",
     "run_study",
     "to_latex",
+    "tune",
 ]
 __getattr__ = lazy_names(
     __name__,
@@ -39,6 +41,7 @@ __getattr__ = lazy_names(
         "report": "_report",
         "reproduce": "_papers",
         "to_latex": "_tables",
+        "tune": "_tuning",
         "Results": "_results",
         "run_study": "_study",
     },

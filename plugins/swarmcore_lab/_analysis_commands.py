@@ -1,4 +1,4 @@
-"""The commands report, tune and reproduce. `swarmcore --help` imports this file, so the rest is imported late."""
+"""The commands report, tune and reproduce. `swarmcore --help` imports this module, so it imports little."""
 
 from pathlib import Path
 from typing import Any

@@ -80,7 +80,7 @@ def _record(
 
 
 def _contours(ax: Axes, problem: Problem, space: Box) -> None:
-    """Better is darker, and infeasible is blank. The levels are ranks, so any range of values shows its shape."""
+    """Better is darker, and infeasible is blank. The levels are ranks, to suit any range of values."""
     x, y = np.linspace(space.low, space.high, _GRID).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     costs = [problem.sign * problem(point) if problem.violation(point) == 0 else np.nan for point in points]

@@ -49,10 +49,12 @@ def fit_scale(ax: Axes, which: str, values: Array) -> None:
         ax.set(**{f"{which}scale": "log"})
         axis.set_major_locator(ticker.LogLocator(numticks=6))
         axis.set_minor_locator(ticker.NullLocator())
-        axis.set_major_formatter(lambda value, _: number(value))
+        axis.set_major_formatter(
+            lambda value, _: number(value) if 0.01 <= value <= 1000 else f"1e{np.log10(value):.0f}"
+        )
     else:
-        axis.set_major_locator(ticker.MaxNLocator(5 if which == "y" else 4))
-    ax.grid(axis=which, color="#e6e9ee", linewidth=0.7)
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.grid(color="#e6e9ee", linewidth=0.7)
     ax.set_axisbelow(True)
 
 

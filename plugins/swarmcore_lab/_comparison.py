@@ -82,8 +82,8 @@ class Comparison:
 
         `score` is the mean normalised score, from 0 (best) to 1. `rank` is the mean rank over the problems,
         and `firsts` counts those where no algorithm did better. `success`, `error` and `relative_error` are
-        the means of `summary`'s, over the problems whose optimum is known. `unusable` counts runs. `p` (corrected for
-        all pairs) and `effect` compare the leader with this algorithm.
+        the means of `summary`'s, over the problems whose optimum is known. `unusable` counts runs. `p`
+        (corrected for all pairs) and `effect` compare the leader with this algorithm.
         """
         cells, known = self._cells, ~np.isnan(self._sample.optima)
         table = pd.DataFrame(
@@ -103,17 +103,17 @@ class Comparison:
         return table.assign(p=against["corrected"], effect=against["effect"])
 
     def summary(self) -> pd.DataFrame:
-        """A row per problem and algorithm, each problem's best first, with values in the objective's own sign.
+        """A row per problem and algorithm, each problem's best first, in the objective's own sign.
 
-        `mean`, `std` and the errors are over the usable runs. `best`, `median`, `worst`, `success` and `score`
-        are over all. `p` (corrected within the problem) and `effect` compare the problem's best with this row.
+        `mean`, `std` and the errors are over the usable runs. `best`, `median`, `worst`, `success` and
+        `score` are over all. `p` (corrected within the problem) and `effect` compare the best with this row.
         """
         return self._summary.copy()
 
     def pairs(self, problem: str | None = None, *, control: str | None = None) -> pd.DataFrame:
         """The test of every pair of algorithms, or of each against `control`, on one problem or on `scores`.
 
-        `statistic` is the U or z of `first`. `effect` is the chance that a run of `first` beats one of `second`.
+        `statistic` is the U or z of `first`. `effect` is the chance that its run beats one of `second`.
         """
         if control is None:
             first, second = (self._order[each] for each in np.triu_indices(len(self._order), 1))

@@ -103,7 +103,10 @@ def draw_bands(ax: Axes, bands: Mapping[str, Band | None], logarithmic: bool | N
             low, middle, high = (
                 drawable(np.where(each == 0, np.nan, each) if logarithmic else each) for each in band[1:]
             )
-            style = stroke(place) | {"zorder": 3 - place / len(bands), "marker": "o" if len(low) == 1 else ""}
+            style: dict[str, Any] = stroke(place) | {
+                "zorder": 3 - place / len(bands),
+                "marker": "o" if len(low) == 1 else "",
+            }
             ax.fill_between(
                 band.x, low, high, color=style["color"], alpha=0.3 / len(bands) ** 0.5, linewidth=0
             )
@@ -141,7 +144,7 @@ def plot_boxes(
     for place, row in enumerate(values):
         _box(ax, place, row[np.isfinite(row)], COLOURS[place] if place < len(COLOURS) else GREY)
         if unusable[place]:
-            where = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
+            where: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
             ax.text(
                 1, place - 0.05, f"{unusable[place]} unusable", fontsize="x-small", color="#b3261e", **where
             )

@@ -113,8 +113,8 @@ def _plotted(comparison: Comparison) -> tuple[list[str], list[str], str]:
 def _convergence(comparison: Comparison) -> Section:
     names, problems, remark = _plotted(comparison)
     words = (
-        "The best value so far: the median run, in a band between the quartiles. An error is the distance from "
-        f"the known optimum, drawn down to the tolerance.{remark}"
+        "The best value so far: the median run, in a band between the quartiles. An error is the distance "
+        f"from the known optimum, drawn down to the tolerance.{remark}"
     )
     draws = {
         f"Convergence on {each}": partial(_plots.plot_convergence, comparison, each) for each in problems
@@ -170,7 +170,8 @@ def _significance(comparison: Comparison) -> Section:
 
     names = comparison.algorithms
     blocks: list[Any] = [
-        f"Each pair of algorithms, compared by {tables.method(comparison)} on the runs' normalised scores.",
+        f"Each pair of algorithms, compared by the {tables.method(comparison)} on the runs' normalised "
+        "scores.",
         heatmap(names[:20], 0.7 if len(names) <= 12 else 0.32),
     ]
     if 20 < len(names) <= 130:
@@ -198,8 +199,8 @@ def _behaviour(comparison: Comparison) -> Section | None:
     return Section(
         "Behaviour",
         [
-            "Over all runs and problems. Lines are medians, or means for the shares of particles, and bands span "
-            "the quartiles. Belief bounds are the medians of the lower and the upper bound.",
-            Gallery(list(found), [tile(title(each), partial(draw, each), 0.14) for each in metrics]),
+            "Over all runs and problems. Lines are medians, or means for the shares of particles, and bands "
+            "span the quartiles. Belief bounds are the medians of the lower and the upper bound.",
+            Gallery(list(found), [tile(title(each), partial(draw, each), 0.16) for each in metrics]),
         ],
     )

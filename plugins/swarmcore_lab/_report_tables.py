@@ -32,7 +32,7 @@ _COLUMNS: dict[str, tuple[str, Any]] = {
 
 
 def method(comparison: Comparison) -> str:
-    test = {"mann-whitney": "Mann-Whitney", "rank-sum": "Wilcoxon's rank-sum"}[comparison._test]
+    test = {"mann-whitney": "Mann-Whitney", "rank-sum": "Wilcoxon rank-sum"}[comparison._test]
     correction = "no" if comparison._correction == "none" else f"{comparison._correction.capitalize()}'s"
     return f"{test} test with {correction} correction at the level {comparison._alpha:g}"
 
@@ -52,10 +52,10 @@ def _standing(name: str, title: str, table: Any, alpha: float, note: str = "") -
 
 def ranking(comparison: Comparison) -> Section:
     note = (
-        "A score scales each problem's final values from 0, the best of any run, to 1, the worst, and averages "
-        f"them. p compares the leader with the row, by the {method(comparison)}; tinted rows can't be told from "
-        "the leader. Effect is the chance that a run of the leader beats a run of the row. Success and errors "
-        "cover the problems whose optimum is known."
+        "A score scales each problem's final values from 0, the best of any run, to 1, the worst, and "
+        f"averages them. p compares the leader with the row, by the {method(comparison)}; tinted rows can't "
+        "be told from the leader. Effect is the chance that a run of the leader beats a run of the row. "
+        "Success and errors cover the problems whose optimum is known."
     )
     table = _standing("ranking", "All algorithms, best first", comparison.ranking(), comparison._alpha, note)
     return Section("Ranking", [table])

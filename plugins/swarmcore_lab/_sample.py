@@ -44,8 +44,8 @@ class Sample:
         )
 
     def comparable(self) -> "Sample":
-        """The largest block in which every algorithm has run on every problem, with two algorithms if it can."""
-        started = ~np.isnan(self.costs).all(axis=2)
+        """The largest block in which every algorithm has run on every problem. It avoids a lone algorithm."""
+        started: Any = ~np.isnan(self.costs).all(axis=2)
         if not started.any():
             raise SetupError("There are no finished runs to compare yet.")
         order = np.argsort(-started.sum(axis=1), kind="stable")

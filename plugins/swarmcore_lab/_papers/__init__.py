@@ -1,4 +1,4 @@
-"""The studies that reproduce three papers, and the report's section that sets the papers' figures beside ours."""
+"""The studies that reproduce three papers, and the report's section that sets their figures beside ours."""
 
 import importlib
 import os
@@ -29,7 +29,7 @@ def reproduce(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> "Results":
-    """Run the study of "set-based", "belief-space" or "psmsao" in the folder `out`, and write report.html there.
+    """Run the study of "set-based", "belief-space" or "psmsao" in `out`, and write report.html there.
 
     `quick` runs a small part. `data` is the folder with the set-based paper's mknap1.txt and mknap2.txt. The
     other arguments are those of `run_study`, and the same call resumes.
@@ -57,7 +57,17 @@ def config_text(paper: str, quick: bool = False, data: Folder | None = None) -> 
 
 
 def load_config(paper: str, quick: bool = False, data: Folder | None = None) -> config.Config:
-    return config.Config(tomlkit.parse(config_text(paper, quick, data)).unwrap())
+    study = tomlkit.parse(config_text(paper, quick, data)).unwrap()
+    try:
+        return config.Config(study)
+    except SetupError as error:
+        if "download-knapsacks" not in str(error):
+            raise
+        where = "your cache" if data is None else data
+        raise SetupError(
+            f"OR-Library's mknap1.txt and mknap2.txt are not in {where}. Put them in your cache with "
+            "`swarmcore download-knapsacks mknap1 mknap2`, or give their folder as --data."
+        ) from None
 
 
 def section(paper: str, sample: "Sample", results: "Results") -> "Section":

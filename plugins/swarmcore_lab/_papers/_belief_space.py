@@ -1,5 +1,6 @@
 """Tables 8 and 9 of the belief-space paper, its claims and its open question."""
 
+import itertools
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -87,9 +88,10 @@ def blocks(sample: Sample, results: Results) -> list[Any]:
         for name in SETS
     ]
     return [
-        'von Eschwege and Engelbrecht, "Belief space-guided approach to self-adaptive particle swarm optimization". '
-        "In this section, scores are normalised over the paper's algorithms alone, on its evaluation and test sets. "
-        "Pairs of figures give those two sets in that order.",
+        'von Eschwege and Engelbrecht, "Belief space-guided approach to self-adaptive particle swarm '
+        'optimization". '
+        "In this section, scores are normalised over the paper's algorithms alone, on its evaluation and "
+        "test sets. Pairs of figures give those two sets in that order.",
         claims_table([*_margins(printed, means, ours), *_orders(printed, means, ours)], not whole),
         *([_open_question(ours)] if ABLATIONS.keys() & set(block.algorithms) else []),
         Gallery(["clamped", "stability-guided", "other belief spaces", "baselines"], plots),
@@ -135,35 +137,39 @@ def _orders(paper: pd.DataFrame, means: pd.DataFrame, ours: Ours) -> Iterator[Cl
     leaders = means.loc[BASELINES].idxmin()
     yield Claim(f"{CONTROL} is the best baseline.", _both([CONTROL] * 2), _both(leaders), leaders == CONTROL)
 
-    def paired(words: str, pairs: list[tuple[str, str]], noun: str) -> Iterator[Claim]:
+    def paired(words: str, pairs: list[tuple[str, str]]) -> Iterator[Claim]:
         if pairs := [pair for pair in pairs if set(pair) <= set(means.index)]:
             there, here = (
-                sum(table.loc[a, SETS] < table.loc[b, SETS] for a, b in pairs) for table in (paper, means)
+                np.sum([table.loc[a, SETS] < table.loc[b, SETS] for a, b in pairs], axis=0)
+                for table in (paper, means)
             )
-            form = f"{{}} of {len(pairs)} {noun}".format
+            form = f"{{}} of {len(pairs)}".format
             yield Claim(
-                words, _both(there, form), _both(here, form), [*(here > len(pairs) / 2), *(here >= there)]
+                words,
+                _both(there, form),
+                _both(here, form),
+                [*(here > len(pairs) / 2), *(here >= 0.75 * len(pairs))],
             )
 
     names = list(means.index)
-    yield from paired("Clamping helps.", [(f"vc_{name}", name) for name in names], "pairs")
+    yield from paired("Variants are better with clamping.", [(f"vc_{name}", name) for name in names])
     guided = [(name, f"sg_{name}") for name in names if not name.startswith("always")]
-    yield from paired("Stability guiding hurts.", guided, "pairs")
+    yield from paired("Variants are worse with stability guiding.", guided)
     always = [(CONTROL, name) for name in names if name.startswith("always")]
-    yield from paired(f"Updating at every step is worse than {CONTROL}.", always, "variants")
+    yield from paired(f"Variants that update at every step are worse than {CONTROL}.", always)
     rho, tau = (
         [test(paper[name], means[name]).statistic for name in SETS]
         for test in (stats.spearmanr, stats.kendalltau)
     )
     here = f"Spearman {_both(rho, '{:.2f}'.format)}. Kendall {_both(tau, '{:.2f}'.format)}"
-    words = f"Table 9's order of {len(means)} algorithms (holds from a Spearman correlation of 0.8, partly from 0.5)."
+    words = f"Table 9's order of {len(means)} (holds from Spearman 0.8, and partly from 0.5)."
     yield Claim(words, "", here, [each >= level for each in rho for level in (0.5, 0.8)])
 
 
 def _open_question(ours: Ours) -> Table:
     rivals = [name for name in ABLATIONS if name in ours["test"].mean]
     alpha = 0.05 / (2 * len(rivals))
-    rows = [
+    rows: list[Any] = [
         [
             *(rival, ABLATIONS[rival], name, fixed(each.mean[rival]), fixed(each.mean[BEST])),
             *(p_value(each.test(BEST, rival)[1]), each.outcome(BEST, rival, alpha), each.wins(BEST, rival)),
@@ -172,8 +178,9 @@ def _open_question(ours: Ours) -> Table:
         for name, each in ours.items()
     ]
     note = (
-        f"{BEST} against its ablations, by the Mann-Whitney test at the level 0.05/{2 * len(rivals)}. The last column "
-        "counts the functions on which the belief space, and the ablation, is significantly better."
+        f"{BEST} against its ablations, by the Mann-Whitney test at the level 0.05/{2 * len(rivals)}. The "
+        "last column counts the functions on which the belief space, and the ablation, is significantly "
+        "better."
     )
     header = ["Ablation", "In which", "Set", "Its score", "Belief space", "p", "Belief space is", "Functions"]
     title = "The open question: does the belief space beat bounds that shrink blindly?"
@@ -182,14 +189,13 @@ def _open_question(ours: Ours) -> Table:
 
 def _table_9(paper: pd.DataFrame, means: pd.DataFrame) -> Table:
     places = [table[SETS].rank(method="min") for table in (paper, means)]
-    rows = [
-        [label] + [
-            Cell(f"{fixed(table.loc[label, name])} ({place.loc[label, name]:.0f})", "best" * int(place.loc[label, name] == 1))
-            for name in SETS
-            for table, place in zip((paper, means), places, strict=True)
-        ]
-        for label in means.sort_values("evaluation").index
-    ]  # fmt: skip
+    rows = []
+    for label in means.sort_values("evaluation").index:
+        row = [Cell(label)]
+        for name, (table, ranks) in itertools.product(SETS, zip((paper, means), places, strict=True)):
+            score, place = table.loc[label, name], ranks.loc[label, name]
+            row.append(Cell(f"{fixed(score)} ({place:.0f})", "best" if place == 1 else ""))
+        rows.append(row)
     header = ["Algorithm", "Evaluation, paper", "Evaluation, here", "Test, paper", "Test, here"]
     return Table("table-9", "Table 9: normalised scores, with places", header, rows)
 

@@ -1,0 +1,90 @@
+"""What the plots draw, against the runs that they come from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+import swarmcore as sc
+import swarmcore_lab as lab
+
+pytestmark = pytest.mark.filterwarnings("error")
+ODD = r"_$\frac$"
+
+
+def hill(x):
+    return 10 - (x**2).sum()
+
+
+HILL = sc.Problem(hill, [(-5, 5)] * 2, name="hill", maximize=True)
+
+
+@pytest.fixture(scope="module")
+def results():
+    config = {
+        "seed": 1,
+        "runs": 5,
+        "problems": [{"name": "sphere", "dimensions": 2}, HILL],
+        "algorithms": {ODD: {"name": "pso", "w": 0.5}, "belief": {"name": "fixed2_improve30"}},
+        "metrics": ["coefficients", "belief-bounds", "evaluations"],
+        "stop": {"max_iterations": 8},
+    }
+    return lab.run_study(config, workers=1)
+
+
+@pytest.fixture
+def ax():
+    return Figure((3, 3), dpi=50).add_subplot()
+
+
+def test_convergence_is_the_median_with_its_quartiles(results, ax):
+    assert lab.plot_convergence(results, "hill", algorithms=ODD, ax=ax) is ax
+    again = sc.solve(HILL, {"name": "pso", "w": 0.5}, runs=5, seed=1, max_iterations=8)
+    curves = np.array([each.history["best"] for each in again])
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), np.median(curves, axis=0))
+    band = ax.collections[0].get_paths()[0].vertices
+    ends = band[band[:, 0] == again[0].nfev, 1]
+    np.testing.assert_allclose([ends.min(), ends.max()], np.quantile(curves[:, -1], [0.25, 0.75]))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("evaluations", "value (higher is better)")
+
+
+def test_behaviour(results, ax):
+    lab.plot_behaviour(results, "w", algorithms=ODD, ax=ax)
+    assert set(ax.lines[0].get_ydata()) == {0.5}
+    ax.clear()
+    low, high = (line.get_ydata() for line in lab.plot_behaviour(results, "c1_bounds", ax=ax).lines)
+    assert (low[0], high[0]) == (0, 4) and 0 < low[-1] < high[-1] < 4
+    with pytest.raises(sc.SetupError, match="Unknown recorded curve 'diversity'"):
+        lab.plot_behaviour(results, "diversity", ax=ax)
+
+
+def test_boxes_and_the_heatmap_of_a_table(ax):
+    values = {"a": [1, 2, 3, 4, 30], "b": [31, 32, 33, np.inf, np.inf]}
+    table = pd.DataFrame(values).melt(var_name="algorithm", value_name="fun").assign(problem="p")
+    lab.plot_boxes(table, "p", ax=ax)
+    assert set(ax.patches[0].get_xy()[:, 0]) == {2, 4}
+    assert list(ax.lines[1].get_xdata()) == [30]
+    assert [text.get_text() for text in ax.texts] == ["2 unusable"]
+    ax.clear()
+    assert lab.plot_p_values(table, ax=ax).collections[0].get_array().tolist() == [[None, 1], [-1, None]]
+    with pytest.raises(sc.SetupError, match="no curves"):
+        lab.plot_convergence(table, "p", ax=ax)
+
+
+@pytest.mark.parametrize("plot", [lab.plot_convergence, lab.plot_boxes, lab.plot_p_values])
+def test_a_name_that_is_broken_mathtext_is_drawn(results, ax, plot):
+    plot(results, "sphere", ax=ax).figure.draw_without_rendering()
+    texts = [*ax.get_yticklabels(), *(ax.get_legend().texts if ax.get_legend() else ())]
+    assert r"_\$\frac\$" in [text.get_text() for text in texts]
+
+
+def test_animation_has_a_frame_for_each_iteration(ax, tmp_path):
+    film = lab.animate(HILL, iterations=3, seed=1, ax=ax)
+    best = sc.solve(HILL, "pso", seed=1, max_iterations=3)[0].x
+    np.testing.assert_array_equal(ax.collections[-1].get_offsets(), [best])
+    film.save(tmp_path / "swarm.gif", writer="pillow")
+    with Image.open(tmp_path / "swarm.gif") as image:
+        assert image.n_frames == 4
+    with pytest.raises(sc.SetupError, match="two real variables"):
+        lab.animate("sphere", ax=ax)
