@@ -23,10 +23,10 @@ results = lab.run_study(
 
 figure = Figure((10, 3.5), dpi=130, layout="constrained")
 left, right = figure.subplots(1, 2, width_ratios=[1, 1.7])
-with warnings.catch_warnings(action="ignore"):  # only the film's last frame is wanted
-    lab.animate(sc.problem("ackley-1", dimensions=2, shift=True), iterations=7, seed=1, ax=left)
-left.set(title="A swarm on Ackley's function", xticks=[], yticks=[])
+warnings.filterwarnings("ignore", "Animation was deleted")  # only the film's last frame is wanted
+lab.animate(sc.problem("rastrigin", dimensions=2), iterations=6, seed=2, ax=left)
+left.set(title="A swarm on Rastrigin's function", xticks=[], yticks=[])
 lab.plot_convergence(results, "rastrigin", ax=right)
-right.set(title="Rastrigin in 30 dimensions: median and quartiles of 15 runs")
+right.set(title="In 30 dimensions: median and quartiles of 15 runs")
 figure.savefig(path)
 Image.open(path).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE).save(path, optimize=True)

@@ -13,7 +13,7 @@ from swarmcore.parts import Array, Box, Problem, SetupError, checked
 from swarmcore_lab._axes import axes, literal
 from swarmcore_lab._words import number
 
-_TRAIL = 3
+_TRAIL = 1
 _GRID = 120
 
 
@@ -40,7 +40,7 @@ def animate(
     frames = _record(problem, algorithm, checked(iterations, "iterations", low=1, whole=True), seed)
     ax = axes(ax)
     _contours(ax, problem, space)
-    trails = LineCollection([], colors="#f08a3c", linewidths=0.8, alpha=0.6)
+    trails = LineCollection([], colors="#f08a3c", linewidths=1.1, alpha=0.85)
     ax.add_collection(trails, autolim=False)
     particles = ax.scatter([], [], s=22, color="#e4701e", edgecolors="white", linewidths=0.6, zorder=3)
     best = ax.scatter(
