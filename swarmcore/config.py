@@ -99,7 +99,7 @@ class Config:
             with under(key):
                 if key in tables and not isinstance(value, Mapping):
                     raise SetupError(f"{key} must be a table, [{key}], not {value!r}.")
-                if key.startswith("max_") or key == "target":
+                if str(key).startswith("max_") or key == "target":
                     raise SetupError(f"Limits such as {key} go in the table [stop].")
             if key not in (*_KEYS, *tables):
                 raise unknown("key", key, (*_KEYS, *tables))

@@ -1,6 +1,7 @@
 """Workers on a Dask cluster."""
 
 import contextlib
+import logging
 import pickle
 import queue
 import sys
@@ -32,8 +33,18 @@ def cluster(scheduler: Any, packer: Packer) -> Iterator["Cluster"]:
                 client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
             except (OSError, ValueError) as error:
                 raise SetupError(f"Can't reach a Dask scheduler at {scheduler}: {error}") from None
-            stack.callback(client.close)
+            stack.callback(_close_quietly, client)
         yield stack.enter_context(contextlib.closing(Cluster(client, packer)))
+
+
+def _close_quietly(client: Any) -> None:
+    """A client that has lost its scheduler logs a traceback as it gives up reconnecting."""
+    logger = logging.getLogger("distributed.client")
+    before, logger.disabled = logger.disabled, True
+    try:
+        client.close()
+    finally:
+        logger.disabled = before
 
 
 def _remote() -> Callable[[bytes, dict[str, str]], bytes | str]:
@@ -91,7 +102,8 @@ class Cluster:
 
     @property
     def free(self) -> bool:
-        return len(self._pending) < 2 * self.count  # one each in reserve hides the network's delay
+        # One each in reserve hides the network's delay, and an adaptive cluster grows only if tasks wait.
+        return len(self._pending) < 2 * max(self.count, 1)
 
     def submit(self, task: Task) -> None:
         packed = self._packer.pack(task)

@@ -30,7 +30,7 @@ def print_summary(results: Results) -> None:
 
 
 def _table(labels: list[str], numbers: list[str]) -> Table:
-    table = Table(*labels, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = Table(*labels, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title in numbers:
         table.add_column(title, justify="right")
     return table
