@@ -84,8 +84,7 @@ class Auto:
         if _left(state) > 150 and not state.problem.constraints:
             state.auto_unpolished = not (yield from _is_rugged(state))
         finite = np.sort(value[np.isfinite(value)]).tolist()
-        spread = finite[len(finite) // 2] - finite[0] if finite else 1.0
-        state.auto_negligible = 1e-10 * min(spread, 1.0)
+        state.auto_spread = finite[len(finite) // 2] - finite[0] if finite else 0.0
         state.auto_record = np.array(record(state))
         state.auto_gained_at = state.auto_began_at = int(state.evaluations[0])
 
@@ -101,7 +100,7 @@ class Auto:
             elif turn == _POLISHING:
                 going = yield from _POLISH.advance(state, left)
             elif left <= reserve < left + spent[0] - state.auto_began_at:
-                going = False
+                going = False  # The attempt has reached the reserve, and makes way for the polish.
             else:
                 going = yield from self.searches[turn].advance(state, left - reserve * (left > reserve))
             if not going:
@@ -134,11 +133,11 @@ class Auto:
         return (yield from self.searches[turn].begin(state, attempt, left))
 
     def _end(self, state: State) -> None:
+        """Charge the attempt to its search, credit it with any gain, and stop if gains have dried up."""
         turn, spent = state.auto_turn, int(state.evaluations[0])
         (old_violation, old), (violation, value) = state.auto_record.tolist(), record(state)
-        gained = (
-            violation < old_violation * (1 - 1e-6) or old - value > 1e-8 * abs(value) + state.auto_negligible
-        )
+        negligible = 1e-8 * abs(value) + 1e-10 * min(state.auto_spread, 1.0)
+        gained = violation < old_violation * (1 - 1e-6) or old - value > negligible
         if gained:
             state.auto_gained_at = spent
         if turn >= 0:

@@ -10,13 +10,15 @@ from swarmcore.parts import Array
 
 @kernel
 def displace(
-    points: Array, axes: Array, low: Array, high: Array, relative: float, absolute: float, spans: Array
+    points: Array, axes: Array, low: Array, high: Array, step: tuple[float, float, float], spans: Array
 ) -> None:
     """Move copies of a point along one axis each, within the box: two copies per axis, or one."""
+    relative, absolute, widest = step
     for k in range(len(axes)):
         j = axes[k]
         x, width = points[k, j], high[j] - low[j]
-        h = relative * (abs(x) if abs(x) < width else width) + absolute * width + 1e-15 * abs(x)
+        h = relative * (abs(x) if abs(x) < width else width) + 1e-15 * abs(x)
+        h += absolute * (width if width < widest else widest)
         ahead, behind = x + h if x + h < high[j] else high[j], x - h if x - h > low[j] else low[j]
         if len(points) > len(axes):
             points[len(axes) + k, j] = behind

@@ -14,7 +14,7 @@ from swarmcore.kernels import kernel, normal, open_stream
 from swarmcore.parts import Array, Rounds, State, number
 from swarmcore_auto._discrete import grain
 from swarmcore_auto._linear import factorise, multiply
-from swarmcore_auto._shared import latin, most_points, scores, settled
+from swarmcore_auto._shared import latin, most_points, scores, settled, unresolved
 
 _FULL = 100  # the most dimensions with a full covariance matrix
 _MARGIN = 0.05  # the share of the width, at each bound, in which samples are bent back
@@ -95,7 +95,8 @@ class Gaussian:
         for k, now in enumerate((best, middle, reach, violation[first])):
             if now < lowest[k]:
                 lowest[k], state.gauss_gained_at = now / 2 if k == 2 else now, state.gauss_age
-        if not 1e-15 < reach < 10 or state.gauss_age - state.gauss_gained_at > 30 + 50 * n / size:
+        stagnant = state.gauss_age - state.gauss_gained_at > 30 + 50 * n / size
+        if stagnant or not reach < 10 or unresolved(state, mean, reach):
             return False
         return state.gauss_age < 5 or not settled(state, best, violation[first], 3 * (worst - best))
 

@@ -1,10 +1,24 @@
-"""Algebra on small matrices. Unlike BLAS it starts no threads, and so rounds the same in every worker."""
+"""Algebra on small matrices. It uses no threads, and so rounds the same in every worker."""
 
+import functools
 import math
+import threading
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from swarmcore.kernels import kernel
 from swarmcore.lanes import LANES, fma, load, spread, store
 from swarmcore.parts import Array
+
+_TURN = threading.Lock()
+_pools = functools.cache(ThreadpoolController)
+
+
+def eigenvectors(symmetric: Array) -> Array:
+    """As columns. LAPACK splits large matrices among its threads, which would change the last digits."""
+    with _TURN, _pools().limit(limits=1, user_api="blas"):
+        return np.linalg.eigh(symmetric)[1]
 
 
 @kernel

@@ -12,11 +12,11 @@ import numpy as np
 from swarmcore.parts import Array, Rounds, State, number
 from swarmcore_auto._bfgs import descend, differentiate, displace, follow
 from swarmcore_auto._discrete import grain
-from swarmcore_auto._shared import latin, most_points, record, scores, settled
+from swarmcore_auto._shared import latin, most_points, record, scores, settled, unresolved
 
-# Differences, each as a share of the coordinate and of the box's width. The first is one-sided, the second
-# takes over when that gives no more progress, and the last is for objectives with few digits.
-_STEPS = ((1.5e-8, 1.5e-11), (1e-6, 1e-9), (0.0, 1e-3))
+# Differences: a share of the coordinate, a share of the box's width, and the most that counts as its width.
+# The first is one-sided, the second takes over when that stalls, and the last suits coarse objectives.
+_STEPS = ((1.5e-8, 1.5e-11, 1e3), (1e-6, 1e-9, math.inf), (0.0, 1e-3, math.inf))
 _MOST_DIMENSIONS = 2000  # The matrix takes 32 MB there.
 
 
@@ -25,8 +25,7 @@ class QuasiNewton:
     """BFGS with gradients from finite differences, which moves the real variables only.
 
     The first attempt starts at the best point. Later ones start anywhere, near it, or with one of its
-    variables changed.
-    A gradient is one round of evaluations. It gives up quickly on noise, steps and plateaus.
+    variables changed. A gradient is one round of evaluations. It soon gives up on noise and plateaus.
     """
 
     share: float = number(0.1, low=1e-6)
@@ -41,9 +40,7 @@ class QuasiNewton:
             point = np.clip(_elsewhere(state, point, attempt), space.low, space.high)
             value, violation = (each.item() for each in (yield from scores(state, point[None])))
         state.newton_point, state.newton_score = point, np.array([value, violation])
-        state.newton_inverse = np.zeros(
-            (len(axes), len(axes))
-        )  # of the Hessian, in units of the box's widths
+        state.newton_inverse = np.zeros((len(axes), len(axes)))  # of the Hessian
         state.newton_step = np.zeros(len(point))
         state.newton_slopes = np.zeros((2, len(axes)))
         state.newton_level = state.newton_steps = state.newton_raises = 0
@@ -52,6 +49,8 @@ class QuasiNewton:
 
     def advance(self, state: State, left: int) -> Rounds[bool]:
         slopes = yield from _slopes(state)
+        if state.newton_steps == 0 and 0 < 1e5 * state.auto_spread < np.abs(slopes[0]).min():
+            return False  # Only noise is so much steeper than the first sample, along every axis.
         if state.newton_weight == 0 and np.count_nonzero(slopes[1]):
             of_value, of_violation = np.abs(slopes).max(axis=1).tolist()
             state.newton_weight = 2 * of_value / of_violation or 1.0
@@ -107,7 +106,7 @@ def _slopes(state: State) -> Rounds[Array]:
         some = axes[first : first + count]
         points = point[None].repeat(sides * len(some), axis=0)
         spans = np.empty(len(some))
-        displace(points, some, space.low, space.high, *_STEPS[level], spans)
+        displace(points, some, space.low, space.high, _STEPS[level], spans)
         value, violation = yield from scores(state, points)
         differentiate(value, violation, state.newton_score, spans, slopes, first)
     return slopes
@@ -146,7 +145,7 @@ def _line_search(state: State, direction: Array, slope: float, longest: float) -
             lengths = [3 * short, 9 * short]
         else:
             lengths = [(2 * short + long) / 3, (short + 2 * long) / 3]
-        if not 1e-14 < lengths[0] * longest < 10:
+        if lengths[0] * longest > 10 or unresolved(state, point, lengths[0] * longest / 10):
             break
     state.newton_step = (best_point - point) / state.auto_width
     state.newton_point, state.newton_score = best_point, np.array(best_score)

@@ -34,6 +34,11 @@ def record(state: State) -> tuple[float, float]:
     return (math.inf, math.inf) if math.isnan(value) else (state.best_violation.item(), value)
 
 
+def unresolved(state: State, point: Array, reach: float) -> bool:
+    """Whether a step of this share of the box is lost in rounding. Bounds may be far wider than the point."""
+    return reach < 1e-15 and reach < 1e-15 * (np.abs(point) / state.auto_width).max() + 1e-23
+
+
 def settled(state: State, value: float, violation: float, spread: float) -> bool:
     """Whether an attempt whose values vary by `spread` is down to rounding, or far too slow to catch up."""
     gap = value - record(state)[1] if violation == 0 else 0.0

@@ -14,7 +14,7 @@ import numpy as np
 from swarmcore.kernels import below, better, kernel, normal, open_stream, uniform
 from swarmcore.parts import Array, Move, Rounds, SetupError, State, number, part_list
 from swarmcore_auto._discrete import grain
-from swarmcore_auto._linear import multiply
+from swarmcore_auto._linear import eigenvectors, multiply
 from swarmcore_auto._shared import latin, most_points, record, scores, settled
 
 _MOVES = (
@@ -141,7 +141,7 @@ def _find_axes(state: State, leaders: Array) -> None:
         state.swarm_covariance += min(len(points) / (3 * len(width)), 0.8) * (
             latest / trace - state.swarm_covariance
         )
-        axes = np.linalg.eigh(state.swarm_covariance)[1]
+        axes = eigenvectors(state.swarm_covariance)
         state.swarm_basis = np.array([axes / width[:, None], axes.T * width], order="C")
 
 

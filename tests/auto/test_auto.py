@@ -89,6 +89,10 @@ def test_an_optimum_on_the_bounds_is_reached_exactly():
     assert result.x[2] == pytest.approx(-1, abs=1e-5)
 
 
+def test_bounds_may_be_far_too_wide():
+    assert sc.minimize(rotated_ridge, [(-1e9, 1e9)] * 3, seed=1, max_evaluations=6000).fun < 1e-8
+
+
 def test_x0_leads_to_a_well_that_sampling_misses():
     def well(x):
         return np.minimum(sphere(x), 0.01)

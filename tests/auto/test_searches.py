@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import swarmcore as sc
 from swarmcore_auto import _bfgs, _gaussian, _linear
@@ -52,6 +53,14 @@ def test_principal_axes_help_on_a_rotated_objective():
         return {"name": "swarm", "moves": [{"name": "difference", "rate": 0.2, "rotated": rotated}]}
 
     assert alone(swarm(True), ellipsoid, 4000) < 1e-3 * alone(swarm(False), ellipsoid, 4000)
+
+
+def test_the_number_of_blas_threads_changes_nothing():
+    found = set()
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            found.add(alone("swarm", ripples, 1500, n=100))
+    assert len(found) == 1
 
 
 def test_the_swarm_favours_a_move_that_works():
