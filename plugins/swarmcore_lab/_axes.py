@@ -24,7 +24,7 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def literal(name: str, most: int = 44) -> str:
+def literal(name: str, most: int = 52) -> str:
     """A user's name, kept from mathtext, and shortened in the middle if it is long."""
     if len(name) > most:
         name = f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"
@@ -49,14 +49,19 @@ def fit_scale(ax: Axes, which: str, values: Array) -> None:
         ax.set(**{f"{which}scale": "log"})
         axis.set_major_locator(ticker.LogLocator(numticks=6))
         axis.set_minor_locator(ticker.NullLocator())
-        axis.set_major_formatter(
-            lambda value, _: number(value) if 0.01 <= value <= 1000 else f"1e{np.log10(value):.0f}"
-        )
+        axis.set_major_formatter(_power)
     else:
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.grid(color="#e6e9ee", linewidth=0.7)
     ax.set_axisbelow(True)
 
 
-def say_empty(ax: Axes, words: str = "no feasible, finite values") -> None:
-    ax.text(0.5, 0.5, words, transform=ax.transAxes, ha="center", va="center", color=GREY)
+def _power(value: float, _: int) -> str:
+    return f"1e{np.log10(value):.0f}" if 0 < value < 0.01 or value > 1000 else number(value)
+
+
+def say_empty(ax: Axes) -> None:
+    ax.set(xticks=[], yticks=[])
+    ax.text(
+        0.5, 0.5, "no feasible, finite median", transform=ax.transAxes, ha="center", va="center", color=GREY
+    )

@@ -82,8 +82,8 @@ class Comparison:
 
         `score` is the mean normalised score, from 0 (best) to 1. `rank` is the mean rank over the problems,
         and `firsts` counts those where no algorithm did better. `success`, `error` and `relative_error` are
-        the means of `summary`'s, over the problems whose optimum is known. `unusable` counts runs. `p`
-        (corrected for all pairs) and `effect` compare the leader with this algorithm.
+        the means of `summary`'s, over the problems whose optimum is known. `evaluations` is a mean, and
+        `unusable` counts runs. `p` (corrected for all pairs) and `effect` compare the leader with the row.
         """
         cells, known = self._cells, ~np.isnan(self._sample.optima)
         table = pd.DataFrame(
@@ -95,6 +95,7 @@ class Comparison:
                     key: cells[key][:, known].mean(axis=1) if known.any() else np.nan
                     for key in ("success", "error", "relative_error")
                 },
+                "evaluations": st.mean(cells["evaluations"]),
                 "unusable": cells["unusable"].sum(axis=1),
             },
             index=pd.Index(self._sample.algorithms, name="algorithm"),

@@ -30,6 +30,27 @@ def quartiles(x: Array, curves: Array) -> Band:
     return Band(x, low, middle, high)
 
 
+def convergence(
+    comparison: Comparison, algorithms: list[str], problem: str
+) -> tuple[str, dict[str, Band | None]]:
+    """What the x axis counts, and each algorithm's best cost so far: None if all its runs raised."""
+    cells = {name: cell for name in algorithms if (cell := recorded(comparison, name, problem))}
+    results, sign = comparison._results, comparison._sample.signs[comparison._sample.problem(problem)]
+    assert results is not None
+    counted = all("evaluations" in cell for cell in cells.values())
+    budgeted = any(results.limits(name, problem).get("max_evaluations") for name in cells)
+    bands: dict[str, Band | None] = dict.fromkeys(algorithms)
+    for name, cell in cells.items():
+        violation, nfev, nit = (results.values(name, problem, key) for key in ("violation", "nfev", "nit"))
+        costs = sign * cell["best"][: len(violation)]  # a study that is still running may have added curves
+        costs[np.isnan(costs) | (violation > 0)[:, None]] = np.inf
+        x = cell["iteration"]
+        if counted or budgeted:
+            x = cell["evaluations"].max(axis=0) if counted else (x + 1) * nfev.sum() / (nit + 1).sum()
+        bands[name] = quartiles(x, costs)
+    return "evaluations" if counted else "evaluations, estimated" if budgeted else "iteration", bands
+
+
 def behaviour(comparison: Comparison, algorithm: str, problems: list[str]) -> dict[str, Band]:
     """Each metric over all the runs on these problems. NAME_low and NAME_high also give NAME_bounds."""
     cells = [cell for problem in problems if (cell := recorded(comparison, algorithm, problem))]

@@ -62,8 +62,9 @@ def _render(
         figure, text = Figure((width, height), layout=None if box else "constrained"), io.BytesIO()
         ax = figure.add_axes(box) if box else figure.add_subplot()
         draw(ax)
-        if box and (legend := ax.get_legend()):
-            legend.remove()
+        if box:
+            ax.legend_, title = None, ax.get_title("left")
+            ax.set_title(title, fontsize=min(9.5, 330 / max(len(title), 1)))
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None}, dpi=200)
     address = f"data:image/svg+xml;base64,{base64.b64encode(text.getvalue()).decode()}"
     return Picture(address, description, round(width * 96), round(height * 96))

@@ -25,28 +25,17 @@ def plot_convergence(
 
     `study` is a `Comparison` or what makes one. By default the eight best algorithms are drawn. Where the
     optimum is known this plots the error, down to the tolerance. It plots against evaluations if the study
-    recorded the metric "evaluations", and otherwise against iterations.
+    recorded or limited them, and otherwise against iterations.
     """
     comparison = as_comparison(study)
     column = comparison._sample.problem(problem)
-    cells = {
-        name: _curves.recorded(comparison, name, problem)
-        for name in _chosen(comparison, algorithms, len(COLOURS))
+    axis, bands = _curves.convergence(comparison, _chosen(comparison, algorithms, len(COLOURS)), problem)
+    shown = {
+        name: band and Band(band.x, *(_shown(comparison, column, each) for each in band[1:]))
+        for name, band in bands.items()
     }
-    counted = all("evaluations" in cell for cell in cells.values() if cell)
-    bands: dict[str, Band | None] = dict.fromkeys(cells)
-    for name, cell in cells.items():
-        if cell:
-            costs = comparison._sample.signs[column] * cell["best"].astype(float)
-            assert comparison._results is not None
-            infeasible = comparison._results.values(name, problem, "violation") > 0
-            costs = costs[: len(infeasible)]  # a study that is still running may have added curves
-            costs[infeasible] = np.inf
-            x = cell["evaluations"].max(axis=0) if counted else cell["iteration"]
-            band = _curves.quartiles(x, np.where(np.isnan(costs), np.inf, costs))
-            bands[name] = Band(x, *(_shown(comparison, column, each) for each in band[1:]))
-    ax = draw_bands(axes(ax), bands)
-    ax.set(title=literal(problem), xlabel="evaluations" if counted else "iteration")
+    ax = draw_bands(axes(ax), shown)
+    ax.set(title=literal(problem), xlabel=axis)
     ax.set_ylabel(_quantity(comparison, column))
     return ax
 

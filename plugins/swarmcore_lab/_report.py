@@ -149,7 +149,8 @@ def _boxes(comparison: Comparison) -> Section:
     return Section(
         "Box plots",
         [
-            f"The normalised score of each run, averaged over the problems, for the best {shown}.",
+            "The normalised score of each run, averaged over the problems."
+            + f" Shown: the best {shown}." * (shown < len(comparison.algorithms)),
             picture("Normalised scores", _on(partial(_plots.plot_boxes, comparison)), 9, height),
             f"The final values on each problem.{remark}",
             Gallery(

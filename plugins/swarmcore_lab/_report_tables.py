@@ -74,7 +74,7 @@ def problems(comparison: Comparison) -> Section:
             spread = "" if np.isnan(row["std"]) else f" ± {number(row['std'], 2)}"
             cells.append(Cell(f"{number(row['mean'], 5)}{spread}{' †' if row['unusable'] else ''}", mark))
         tied = int((table["score"] == table["score"].iloc[0]).sum())
-        leader = table.index[0] if tied == 1 else f"{tied} tie"
+        leader = "nobody" if table["mean"].isna().all() else table.index[0] if tied == 1 else f"{tied} tie"
         kruskal = p_value(comparison.kruskal(problem).p)
         rows.append([f"{problem}{' (max)' * (goal == 'maximise')}", leader, *cells, kruskal])
         title = f"{problem}: {goal}" + ("" if np.isnan(optimum) else f", optimum {number(optimum, 8)}")

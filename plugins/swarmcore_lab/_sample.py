@@ -60,10 +60,12 @@ class Sample:
 
 def labels(given: Iterable[str] | None, everything: Sequence[str], what: str) -> list[str]:
     """A choice of labels: None is all of them, and a string is one."""
+    if not isinstance(given, Iterable | None):
+        raise SetupError(f"{what} must be a list of labels, not {given!r}.")
     chosen = [given] if isinstance(given, str) else list(everything if given is None else given)
     if not chosen:
         raise SetupError(f"{what} is empty. Name at least one.")
-    return list(dict.fromkeys(chosen))
+    return list(dict.fromkeys(map(str, chosen)))
 
 
 def _index(what: str, label: str, known: list[str]) -> int:

@@ -154,7 +154,7 @@ class Tuning:
         sentences = [
             f"Tuned: {', '.join(f'{key} = {value}' for key, value in self.settings.items())}.",
             f"That is the mean of each problem's best {best} of {count(designs, 'design')}.",
-            f"{(ranks < ranks[UNTUNED]).sum()} of them ranked ahead of the untuned algorithm.",
+            f"Among the designs, the untuned algorithm takes place {(ranks < ranks[UNTUNED]).sum() + 1}.",
         ]
         if self._varying:
             sentences.append(f"The best values of {listed(self._varying, 8)} depend on the problem.")

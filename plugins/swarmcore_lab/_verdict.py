@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from swarmcore_lab import _statistics as st
-from swarmcore_lab._words import count, listed, p_is
+from swarmcore_lab._words import count, listed, number, p_is
 
 if TYPE_CHECKING:
     from swarmcore_lab._comparison import Comparison
@@ -38,18 +38,20 @@ def verdict(comparison: Comparison) -> Verdict:
         headline = f"{leader} leads, but not significantly."
     else:
         headline = f"{leader} wins, and its lead is significant."
+    figures = f"normalised score of {scores.iloc[0]:.3g} (0 is best) against {second['score']:.3g}"
+    if len(problems) == 1 and not ranking["unusable"].iloc[:2].any():
+        means = comparison._summary["mean"]
+        figures = f"of {number(means.iloc[0], 6)} against {number(means.iloc[1], 6)}"
     where = f"On {problems[0]}" if len(problems) == 1 else f"Over {len(problems)} problems"
-    sentences = [
-        headline,
-        f"{where}, {leader} has a mean normalised score of {scores.iloc[0]:.3g} (0 is best) against "
-        f"{second['score']:.3g} for {second.name} ({p_is(second['p'])}).",
-    ]
+    sentences = [headline, f"{where}, {leader} has a mean {figures} for {second.name} ({p_is(second['p'])})."]
     if steadier := list(others.index[clear & (others["effect"] < 0.5)]):
         sentences.append(
             f"A typical run of {listed(steadier)} is significantly better; bad runs spoil the mean."
         )
     elif _too_few_runs(comparison):
         sentences.append("There are too few runs for any difference to be significant.")
+    elif len(close) == len(others) > 1:
+        sentences.append("It can't be told apart from any of the others.")
     elif close and len(others) > 1:
         sentences.append(
             f"It is significantly ahead of {len(others) - len(close)} of the {len(others)} others, "
@@ -57,6 +59,8 @@ def verdict(comparison: Comparison) -> Verdict:
         )
     if len(problems) > 1:
         sentences += _across_problems(comparison, leader, str(second.name))
+    if (spent := ranking["evaluations"].iloc[0]) > 1.5 * second["evaluations"] > 0:
+        sentences.append(f"{leader} used {spent / second['evaluations']:.1f} times as many evaluations.")
     if ranking["rank"].min() < ranking["rank"].iloc[0]:
         sentences.append(f"By mean rank, which outliers sway less, {ranking['rank'].idxmin()} comes first.")
     return Verdict(not close and scores.iloc[0] < second["score"], sentences)

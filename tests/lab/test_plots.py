@@ -49,6 +49,13 @@ def test_convergence_is_the_median_with_its_quartiles(results, ax):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("evaluations", "value (higher is better)")
 
 
+def test_a_budget_of_evaluations_puts_unequal_swarms_on_one_axis(ax):
+    algorithms = [{"name": "pso", "particles": {"grid": [4, 10]}}]
+    config = {"seed": 1, "problems": [HILL], "algorithms": algorithms, "stop": {"max_evaluations": 20}}
+    lab.plot_convergence(lab.run_study(config, workers=1), "hill", ax=ax)
+    assert sorted(list(line.get_xdata()) for line in ax.lines) == [[4, 8, 12, 16, 20], [10, 20]]
+
+
 def test_behaviour(results, ax):
     lab.plot_behaviour(results, "w", algorithms=ODD, ax=ax)
     assert set(ax.lines[0].get_ydata()) == {0.5}

@@ -76,7 +76,7 @@ def test_the_page_opens_with_the_winner_and_keeps_names_as_text(study):
     assert any("<i>no licence</i>" in text for text in page.texts["td"])
     pictures = [each.partition("base64,")[2] for each in page.addresses if not each.startswith("#")]
     drawn = {text for each in pictures for text in ElementTree.fromstring(base64.b64decode(each)).itertext()}
-    assert {ODD, "<u>$^$", "Diversity", "no feasible, finite values"} <= drawn
+    assert {ODD, "<u>$^$", "Diversity", "no feasible, finite median"} <= drawn
 
 
 def test_every_table_goes_to_latex(study):

@@ -140,6 +140,11 @@ def test_verdicts(cells, words):
     assert words in Comparison(runs(cells)).verdict()
 
 
+def test_the_verdict_owns_up_to_a_larger_budget():
+    assert "a used 3.0 times as many" in Comparison(runs({"a": [1], "b": [2]}, nfev=[300, 100])).verdict()
+    assert "as many" not in Comparison(runs({"a": [1], "b": [2]}, nfev=[100, 300])).verdict()
+
+
 def test_a_partial_study_is_compared_where_it_is_whole():
     cells = {name: {problem: [1, 2] for problem in "pqr"} for name in "ab"}
     late = Comparison(runs(cells | {"c": {"p": [0]}}))
