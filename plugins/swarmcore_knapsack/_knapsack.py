@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import importlib
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,9 +13,8 @@ import numpy as np
 from swarmcore import Subset
 from swarmcore.parts import Array, Problem, Scores, SetupError, State, option
 from swarmcore_knapsack._exact import in_units, resource_in_units
-
-if TYPE_CHECKING:
-    from swarmcore_knapsack._relaxation import Relaxation
+from swarmcore_knapsack._ranking import Ranking, rank
+from swarmcore_knapsack._relaxation import Relaxation, relax
 
 _LARGEST = 1e150
 
@@ -70,9 +69,11 @@ class Knapsack:
     @functools.cached_property
     def relaxation(self) -> Relaxation:
         """The optimum if items could be split."""
-        from swarmcore_knapsack._relaxation import relax
-
         return relax(*self.units)
+
+    @functools.cached_property
+    def ranking(self) -> Ranking:
+        return rank(*self.units[:2], self.relaxation.prices)
 
     def _totals(self, chosen: Any) -> Array:
         table = self.units[0]

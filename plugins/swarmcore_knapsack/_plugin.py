@@ -17,3 +17,28 @@ def swarmcore_suites() -> Parts:
         "knapsack-file": "swarmcore_knapsack._factories:whole_file",
         "set-based": "swarmcore_knapsack._factories:paper",
     }
+
+
+@hookimpl
+def swarmcore_algorithms() -> Parts:
+    return {"knapsack-swarm": "swarmcore_knapsack._recipe:KnapsackSwarm"}
+
+
+@hookimpl
+def swarmcore_representations() -> Parts:
+    return {"priced-set": "swarmcore_knapsack._parts:PricedSets"}
+
+
+@hookimpl
+def swarmcore_terms() -> Parts:
+    return {"break-flips": "swarmcore_knapsack._parts:BreakFlips"}
+
+
+@hookimpl
+def swarmcore_boundaries() -> Parts:
+    return {"knapsack-repair": "swarmcore_knapsack._parts:Repair"}
+
+
+@hookimpl
+def swarmcore_memories() -> Parts:
+    return {"distinct": "swarmcore_knapsack._memory:Distinct"}

@@ -15,11 +15,27 @@ class Relaxation(NamedTuple):
 
 
 def relax(table: Array, limits: Array, scales: Array) -> Relaxation:
+    """The bound is worked out from the prices, so it holds however accurate they are."""
+    weights, profits = table[:-1], table[-1]
+    prices = _break_price(weights[0], profits, limits[0]) if len(limits) == 1 else _prices(table, limits)
+    surplus = profits - (prices[:, None] * weights).sum(axis=0)
+    return Relaxation(float(((prices * limits).sum() + surplus.clip(0).sum()) / scales[-1]), prices)
+
+
+def _break_price(weights: Array, profits: Array, limit: int) -> Array:
+    """With one resource, the price is the efficiency of the first item that doesn't fit."""
+    efficiency = profits.clip(0) / weights.clip(1)
+    order = np.argsort(-efficiency, kind="stable")
+    first = np.searchsorted(np.cumsum(weights[order]), limit, side="right")
+    return np.append(efficiency[order], 0.0)[first : first + 1]
+
+
+def _prices(table: Array, limits: Array) -> Array:
     from scipy.optimize import linprog
 
-    size = np.maximum(np.abs(table).max(axis=1), 1)
+    size = np.abs(table).max(axis=1).clip(1)
     rows = table / size[:, None]
-    solved = linprog(-rows[-1], A_ub=rows[:-1], b_ub=limits / size[:-1], bounds=(0, 1))
-    prices = np.maximum(-solved.ineqlin.marginals, 0) * size[-1] / size[:-1]
-    bound = prices @ limits + np.maximum(table[-1] - prices @ table[:-1], 0).sum()
-    return Relaxation(float(bound / scales[-1]), prices)
+    solved = linprog(-rows[-1], rows[:-1], limits / size[:-1], bounds=(0, 1), options={"presolve": False})
+    if not solved.success:
+        return np.zeros(len(limits))
+    return (-solved.ineqlin.marginals).clip(0) * size[-1] / size[:-1]
