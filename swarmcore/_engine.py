@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import secrets
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -22,14 +23,14 @@ from swarmcore._types import Array, Rounds, Scores
 Evaluate = Callable[[State, Array, Array], Scores]
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, kw_only=True)
 class Plan:
     """All that decides a run, apart from its number."""
 
     problem: Problem
     algorithm: Algorithm = part("algorithm")
-    limits: Limits = attrs.field()
-    seed: int = attrs.field()
+    limits: Limits
+    seed: int
     open_ended: bool = False
     x0: Array | None = None
     metrics: tuple[Metric, ...] = part_list("metric")
@@ -45,7 +46,15 @@ class Plan:
             problem = attrs.evolve(problem, space=space)
             if len(x0) > (limits.max_evaluations or UNLIMITED):
                 raise SetupError(f"max_evaluations must cover the {len(x0)} points of x0.")
-        plan = cls(problem, algorithm, limits, _as_seed(seed), limits.open_ended, x0, metrics)
+        plan = cls(
+            problem=problem,
+            algorithm=algorithm,
+            limits=limits,
+            seed=_as_seed(seed),
+            open_ended=limits.open_ended,
+            x0=x0,
+            metrics=metrics,
+        )
         fitted = plan.algorithm.fit(problem)
         if not (hasattr(fitted, "start") and hasattr(fitted, "step")):
             raise SetupError(f"Expected `fit` to return an algorithm with start and step, not {fitted!r}.")
@@ -109,31 +118,36 @@ class Engine:
         vars(self.state).update(plan.horizon)
 
     def run(self, evaluate: Evaluate) -> list[Result]:
-        rounds, state = self.rounds(), self.state
+        state = self.state
         scores: Any = None
-        while True:
-            try:
-                points, mask = rounds.send(scores)
-            except StopIteration:
-                return [self.results[run] for run in sorted(self.results)]
-            scores = evaluate(state, points, mask)
+        with contextlib.closing(self.rounds()) as rounds:
+            while True:
+                try:
+                    points, mask = rounds.send(scores)
+                except StopIteration:
+                    return [self.results[run] for run in sorted(self.results)]
+                scores = evaluate(state, points, mask)
 
     def rounds(self) -> Rounds[None]:
         state, history, algorithm, metrics = self.state, self.history, self.plan.algorithm, self.plan.metrics
-        while self.going:
-            for observer in self.before_iteration:
-                observer()
-            if history.length == 0:
-                yield from self._evaluate_x0()
-                yield from algorithm.start(state)
-            else:
-                state.iteration += 1
-                yield from algorithm.step(state)
-            history.append(state.best_value, _measure(metrics, state) if metrics else None)
-            for criterion in self.criteria if history.length >= self.replayed else ():
-                met = criterion.met(state)
-                if met is not False and np.count_nonzero(met) and not self._retire(met, criterion):
-                    break
+        try:
+            while self.going:
+                for observer in self.before_iteration:
+                    observer()
+                if history.length == 0:
+                    yield from self._evaluate_x0()
+                    yield from algorithm.start(state)
+                else:
+                    state.iteration += 1
+                    yield from algorithm.step(state)
+                history.append(state.best_value, _measure(metrics, state) if metrics else None)
+                for criterion in self.criteria if history.length >= self.replayed else ():
+                    met = criterion.met(state)
+                    if met is not False and np.count_nonzero(met) and not self._retire(met, criterion):
+                        break
+        finally:
+            if hasattr(algorithm, "close"):
+                algorithm.close(state)
 
     def result(self, row: int, reason: Criterion | None = None) -> Result:
         return conclude(self.state, row, reason, self.plan.seed, self.going[row], self.history.of(row))

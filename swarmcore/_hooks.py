@@ -6,7 +6,6 @@ that matched as its first argument.
 
 # mypy: disable-error-code="empty-body"
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ import pluggy
 
 from swarmcore import _protocols
 
-Parts = Mapping[str | re.Pattern[str], _protocols.Factory] | Mapping[str, _protocols.Factory]
+Parts = Mapping[Any, _protocols.Factory]
 
 hookimpl = pluggy.HookimplMarker("swarmcore")
 _hookspec = pluggy.HookspecMarker("swarmcore")

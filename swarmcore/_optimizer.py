@@ -71,7 +71,7 @@ class Optimizer:
         return self._mask is None
 
     def ask(self) -> Any:
-        """The candidates to evaluate next: the rows of an array, or a list. They stay the same until `tell`."""
+        """The candidates to evaluate next, as rows of an array or as a list. The same until `tell`."""
         if self.done:
             raise SetupError("The run is over, so there is nothing to ask. Check `done` first.")
         return self._engine.state.space.decode_each(self._rows[len(self._known) :].copy())

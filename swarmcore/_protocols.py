@@ -26,6 +26,7 @@ class Algorithm(Protocol):
       too large for memory.
     - `default_limits(problem) -> dict`: the limits to use when the user gives none, in place of 1000
       iterations.
+    - `close(state)`: releases what a run holds, however it ended.
     - `opaque = True`: its memory is in foreign objects, under names with an underscore. A checkpoint then
       holds every value so far, and resuming replays them.
     """
@@ -72,7 +73,7 @@ class Algebra(Protocol):
     - `move(state, guides, further, clamp)`: the whole move fused, in place. `further` is the sum of the
       further terms or None, and `clamp` is a part or None.
     - `move_within(state, guides, clamp, stops) -> mask of particles inside the space`: the same, fused with
-      a boundary rule whose class sets `stops`, for when there are no further terms and any clamp has a ceiling.
+      a boundary rule whose class sets `stops`, if there are no further terms and any clamp has a ceiling.
     """
 
     def subtract(self, target: Array, position: Array) -> Array:

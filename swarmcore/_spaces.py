@@ -80,6 +80,14 @@ def _equal(a: Any, b: Any) -> bool:
     return bool(a == b)
 
 
+def _key(item: Any) -> int | None:
+    """Equal items have the same key."""
+    try:
+        return hash(item)
+    except TypeError:
+        return None
+
+
 def ordered(items: Iterable[Any]) -> tuple[Any, ...]:
     """The items in an order that is the same in every process."""
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
@@ -120,7 +128,10 @@ class Subset(Space):
     def contains(self, points: Array) -> Array:
         if self.min_size == 0 and self.largest == self.width:
             return super().contains(points)
-        sizes = points.sum(axis=2, dtype=np.int32)
+        if self.width < 2000:
+            sizes = points.sum(axis=2, dtype=np.int32)
+        else:  # counting is far quicker than summing, but only without an axis
+            sizes = np.array([[np.count_nonzero(point) for point in run] for run in points])
         return (sizes >= self.min_size) & (sizes <= self.largest)
 
     def decode(self, point: Array) -> list[Any]:
@@ -131,17 +142,17 @@ class Subset(Space):
         if not is_collection(candidate):
             raise SetupError(f"A subset is a list of items, not {candidate!r}.")
         point = np.zeros(self.width, dtype=bool)
+        places: dict[Any, list[int]] = {}
+        for index, item in enumerate(self.items):
+            places.setdefault(_key(item), []).append(index)
         for item in candidate:
-            index = index_of(item, self.items)
-            if index is None:
-                raise SetupError(f"{item!r} is not one of the items.")
-            if point[index]:  # the items may hold equal ones
-                free = np.flatnonzero(~point)
-                twin = index_of(item, [self.items[i] for i in free])
-                if twin is None:
-                    raise SetupError(f"{item!r} is in the subset twice.")
-                index = int(free[twin])
-            point[index] = True
+            alike = places.get(_key(item), [])
+            free = [index for index in alike if not point[index]]  # the items may hold equal ones
+            found = index_of(item, [self.items[index] for index in free])
+            if found is None:
+                known = index_of(item, [self.items[index] for index in alike]) is not None
+                raise SetupError(f"{item!r} is {'in the subset twice' if known else 'not one of the items'}.")
+            point[free[found]] = True
         if not self.min_size <= point.sum() <= self.largest:
             raise SetupError(f"Expected {self.min_size} to {self.largest} items, not {point.sum()}.")
         return point

@@ -79,7 +79,6 @@ class State:
     space = property(lambda self: self._problem.space)
     runs = property(lambda self: len(self.keys))
     seconds = property(lambda self: _clock.now() - self._started)
-    best = property(lambda self: np.column_stack([self.best_value, self.best_violation]))
     evaluations = property(lambda self: self.counts[:, 0])
     nans = property(lambda self: self.counts[:, 1])
     improved_at = property(lambda self: self.counts[:, 2])

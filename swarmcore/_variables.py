@@ -54,7 +54,7 @@ class Real:
 
 @attrs.frozen
 class Integer:
-    """A whole number from `low` to `high`, both included. With `log`, every decade gets the same attention."""
+    """An int from `low` to `high`, both included. With `log`, every decade gets the same attention."""
 
     low: int = whole(low=-(2**52), high=2**52)
     high: int = whole(low=-(2**52), high=2**52)

@@ -60,7 +60,7 @@ class Parcel:
             return cloudpickle.dumps((self.contents, secrets.token_bytes(8)))
         except Exception as error:
             raise SetupError(
-                f"The problem can't be sent to other processes: {error}. Use workers=1 or a ThreadPoolExecutor."
+                f"The problem can't be sent to other processes: {error}. Use workers=1, or threads."
             ) from error
 
     def for_executor(self, executor: Any) -> "Parcel":

@@ -104,7 +104,7 @@ def normal(stream: np.uint64, index: int) -> float:
 
 @kernel
 def uniform_pairs(stream: np.uint64, index: int) -> tuple[Lanes, Lanes]:
-    """Two lanes of 32-bit uniform numbers for the price of one: what `state.uniform_pairs` has from `index`."""
+    """Two lanes of 32-bit uniform numbers from one hash: what `state.uniform_pairs` has from `index`."""
     words = _mix(indices(index) * _GAMMA + stream)
     return as_floats((words >> 32) << 20 | _ONE) - 1.0, as_floats((words & _HALF_WORD) << 20 | _ONE) - 1.0
 

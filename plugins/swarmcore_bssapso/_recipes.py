@@ -32,7 +32,7 @@ def bs_sapso(
 
 @variant_of(bs_sapso)
 def from_name(name: str, /, **settings: Any) -> Swarm:
-    """An experiment of the belief-space paper: [vc_|sg_]TRIGGER_SELECTION, such as `sg_stagnate100_elitist30`.
+    """An experiment of the belief-space paper: [vc_|sg_]TRIGGER_SELECTION, such as `sg_fixed100_elitist30`.
 
     TRIGGER is always, fixedP or stagnateP. SELECTION is random, roulette, rank, elitistN, improveN,
     improveMagN or tournamentN. `vc_` clamps velocities, and `sg_` guides stability.

@@ -69,7 +69,7 @@ def _as_table(table: Any) -> dict[str, Any]:
 
 
 def coefficient() -> Any:
-    convert = attrs.Converter(lambda value, field: _as_coefficient(value, field.name), takes_field=True)
+    convert: Any = attrs.Converter(lambda value, field: _as_coefficient(value, field.name), takes_field=True)
     return attrs.field(default=None, converter=convert)
 
 

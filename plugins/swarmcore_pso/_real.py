@@ -101,7 +101,7 @@ def _move(
     for run in range(runs):
         stream, strays = open_stream(keys[run], ticket), guides.shape != inside.shape
         for i in range(0 if strays else particles):
-            strays |= np.uint64(guides[run, i]) >= np.uint64(particles)
+            strays |= (guides[run, i] < 0) | (guides[run, i] >= particles)
             inside[run, i] = True
         if strays:
             raise IndexError("A topology must name a guide in the swarm for every particle.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -32,7 +32,10 @@ from swarmcore.parts import (
 from swarmcore_pso._controllers import USUAL_RANGES, Constant, assign, coefficient, coefficient_table
 
 
-@attrs.frozen(slots=False, kw_only=True)
+_frozen: Any = attrs.frozen(slots=False, kw_only=True)  # type checkers get the __init__ below
+
+
+@_frozen
 class Swarm:
     """Inertia-weight particle swarm, and the frame that other swarms fill with their own parts.
 
@@ -61,6 +64,11 @@ class Swarm:
     algebra: Algebra = part("algebra", "real")
     terms: tuple[Term, ...] = part_list("term")
     memory: Memory = part("memory", "greedy")
+
+    if TYPE_CHECKING:  # a part may be given as a name or a dict too
+        __attrs_attrs__: ClassVar[Any]
+
+        def __init__(self, **settings: Any) -> None: ...
 
     def start(self, state: State) -> Rounds[None]:
         state.position = self.representation.sample(state, self.particles)

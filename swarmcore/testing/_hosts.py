@@ -94,7 +94,7 @@ def _swarm_for(kind: str, part: Any, problems: list[sc.Problem], host: Any) -> t
 
 
 def _fitted_with(swarm: Any, kind: str, part: Any, bare: Any) -> Any:
-    free = {"w": None, "c1": None, "c2": None, "coefficients": {}}
+    free: dict[str, Any] = {"w": None, "c1": None, "c2": None, "coefficients": {}}
     if kind in _BELIEF_SETTINGS:
         belief = {
             "name": "belief-space",

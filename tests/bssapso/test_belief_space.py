@@ -144,7 +144,7 @@ def test_stability_guiding_sees_the_peak_between_unstable_ends_however_thin():
     assert sampling.accepts(RANGES, low, high).all()
     assert not sampling.accepts(RANGES, low + np.array([0, 1e-6, 0]), high).any()
     drawn = sampling.sample(state_of(1, 50), RANGES, low, high, np.ones(1, dtype=bool))[0]
-    assert stable(*drawn).all() and (drawn.T >= low).all()
+    assert stable(*drawn).all() and (low <= drawn.T).all()
 
 
 def table_9():

@@ -42,7 +42,8 @@ def cli(capsys, tmp_path, monkeypatch):
 
 def test_json_has_what_solve_gives(cli):
     status, out, _ = cli(
-        "solve rastrigin --dimensions 3 --algorithm pso --with particles=9 --runs 2 --seed 4 --max-evaluations 1e3 --json"
+        "solve rastrigin --dimensions 3 --algorithm pso --with particles=9 "
+        "--runs 2 --seed 4 --max-evaluations 1e3 --json"
     )
     expected = sc.solve(
         sc.problem("rastrigin", dimensions=3),

@@ -97,7 +97,7 @@ def test_a_number_in_any_wrapping(wrap):
         ({"space": (0, 1)}, r"not a \(low, high\) pair"),
         ({"space": []}, "at least one variable"),
         ({"space": None}, "A space is"),
-        ({"space": sc.Subset("a b".split())}, "not a Subset"),
+        ({"space": sc.Subset(["a", "b"])}, "not a Subset"),
         ({"fun": 3}, "must be a function"),
         ({"fun": lambda x: x}, r"one real number .* shape \(2,\)"),
         ({"fun": lambda x: None}, "not None"),

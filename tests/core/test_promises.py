@@ -22,7 +22,7 @@ seeds = st.integers(0, 2**32)
 
 
 class Case:
-    """An algorithm with a space that it searches, and a number for each candidate to build objectives from."""
+    """An algorithm with a space that it searches, and a number for each candidate to build objectives on."""
 
     def __init__(self, name):
         self.algorithm = sc.algorithm(name, **SETTINGS.get(name, {}))

@@ -39,7 +39,7 @@ def test_a_clash_names_both_plugins_and_can_be_settled(register):
 
 def test_a_misspelt_hook_names_the_plugin_and_the_right_hook(register):
     with pytest.raises(PluginError, match=r"acme .* Did you mean 'swarmcore_triggers'"):
-        register(swarmcore_trigers=lambda: {})
+        register(swarmcore_trigers=lambda: {"never": Never})
 
 
 @pytest.mark.parametrize(
