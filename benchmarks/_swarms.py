@@ -74,7 +74,9 @@ def turboswarm(objective, seed):
 
     options = {"n_particles": PARTICLES, "max_iter": ITERATIONS, "w": W, "c1": C, "c2": C, "seed": seed}
     together = objective is vectorised
-    return ts.minimize(objective or "rastrigin", BOUNDS, vectorized=together, record_history=False, **options).best_value
+    return ts.minimize(
+        objective or "rastrigin", BOUNDS, vectorized=together, record_history=False, **options
+    ).best_value
 
 
 def pyswarms(objective, seed):
@@ -83,9 +85,13 @@ def pyswarms(objective, seed):
         from pyswarms.utils.functions.single_obj import rastrigin
 
         np.random.seed(seed)  # noqa: NPY002 - the only seed that it has
-        swarm = GlobalBestPSO(PARTICLES, DIMENSIONS, {"w": W, "c1": C, "c2": C}, (LOW, HIGH), bh_strategy="nearest")
+        swarm = GlobalBestPSO(
+            PARTICLES, DIMENSIONS, {"w": W, "c1": C, "c2": C}, (LOW, HIGH), bh_strategy="nearest"
+        )
         logging.disable(logging.CRITICAL)
-        return float(swarm.optimize(_rows(objective) if objective else rastrigin, ITERATIONS, verbose=False)[0])
+        return float(
+            swarm.optimize(_rows(objective) if objective else rastrigin, ITERATIONS, verbose=False)[0]
+        )
 
 
 def pymoo(objective, seed):

@@ -55,7 +55,10 @@ def race(contenders, repeats):
             times[name].append(time.process_time() - began)
         if seed == 0 and (peers := [times[name][0] for name in racing if name in PEERS]):
             racing = {k: run for k, run in racing.items() if k not in PEERS or times[k][0] < 5 * min(peers)}
-    return {name: (statistics.median(times[name][1:] or times[name]), statistics.median(values[name])) for name in times}
+    return {
+        name: (statistics.median(times[name][1:] or times[name]), statistics.median(values[name]))
+        for name in times
+    }
 
 
 def ours(objective=None, **options):
@@ -65,11 +68,14 @@ def ours(objective=None, **options):
 def against_peers(title, objective, peers, repeats, **our_cases):
     contenders = {name: ours(objective, runs=runs) for name, runs in our_cases.items()}
     contenders |= {name: functools.partial(getattr(_swarms, name), objective) for name in peers}
-    measured = {k: (seconds / our_cases.get(k, 1), value) for k, (seconds, value) in race(contenders, repeats).items()}
+    measured = {
+        k: (seconds / our_cases.get(k, 1), value) for k, (seconds, value) in race(contenders, repeats).items()
+    }
     fastest = min(measured[name][0] for name in peers)
     print(f"\n{title}")
     for name, (seconds, value) in measured.items():
-        print(f"  {name:24}{seconds * 1e3:9.1f} ms a run {fastest / seconds:7.2f} × fastest peer   ends at {value:.1f}")
+        ratio = f"{fastest / seconds:7.2f} × fastest peer"
+        print(f"  {name:24}{seconds * 1e3:9.1f} ms a run {ratio}   ends at {value:.1f}")
 
 
 def against_ourselves(title, contenders, repeats, runs=1):
@@ -77,7 +83,9 @@ def against_ourselves(title, contenders, repeats, runs=1):
     base = next(iter(measured.values()))[0]
     print(f"\n{title}")
     for name, (seconds, value) in measured.items():
-        print(f"  {name:24}{seconds / runs * 1e3:9.1f} ms a run {seconds / base - 1:+7.0%}   ends at {value:.1f}")
+        print(
+            f"  {name:24}{seconds / runs * 1e3:9.1f} ms a run {seconds / base - 1:+7.0%}  ends at {value:.1f}"
+        )
 
 
 def parts(repeats):
@@ -102,10 +110,15 @@ def default(repeats, budget=100_000):
     print("\n`auto` beside SciPy's differential evolution, on vectorised Rastrigin")
     for dimensions in (2, 10, 30):
         bounds = _swarms.BOUNDS[:dimensions]
-        contenders = {"auto": functools.partial(_auto, bounds, budget), "SciPy": functools.partial(_de, bounds, budget)}
+        contenders = {
+            "auto": functools.partial(_auto, bounds, budget),
+            "SciPy": functools.partial(_de, bounds, budget),
+        }
         cost = {name: seconds / spent for name, (seconds, spent) in race(contenders, repeats).items()}
         each = ", ".join(f"{name} {seconds * 1e6:.2f} µs" for name, seconds in cost.items())
-        print(f"  {dimensions:2} dimensions: {each} an evaluation; {cost['SciPy'] / cost['auto']:.1f} × as fast")
+        print(
+            f"  {dimensions:2} dimensions: {each} an evaluation; {cost['SciPy'] / cost['auto']:.1f} × as fast"
+        )
 
 
 def _auto(bounds, budget, seed):
@@ -115,21 +128,31 @@ def _auto(bounds, budget, seed):
 def _de(bounds, budget, seed):
     size = 15 * len(bounds)
     options = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 0, "atol": -1}
-    found = differential_evolution(lambda x: _swarms.vectorised(x.T), bounds, maxiter=budget // size, rng=seed, **options)
+    found = differential_evolution(
+        lambda x: _swarms.vectorised(x.T), bounds, maxiter=budget // size, rng=seed, **options
+    )
     return (found.nit + 1) * size
 
 
 def main():
     cases = {
         "built-in": lambda n: against_peers("Built-in function", None, peers, n, alone=1, batched=30),
-        "vectorised": lambda n: against_peers("Vectorised NumPy function", _swarms.vectorised, peers, n, swarmcore=1),
-        "per-point": lambda n: against_peers("NumPy function of one point", _swarms.per_point, peers, n, swarmcore=1),
-        "looping": lambda n: against_peers("Python loop over one point", _swarms.looping, peers, n, swarmcore=1),
+        "vectorised": lambda n: against_peers(
+            "Vectorised NumPy function", _swarms.vectorised, peers, n, swarmcore=1
+        ),
+        "per-point": lambda n: against_peers(
+            "NumPy function of one point", _swarms.per_point, peers, n, swarmcore=1
+        ),
+        "looping": lambda n: against_peers(
+            "Python loop over one point", _swarms.looping, peers, n, swarmcore=1
+        ),
         "numba": compiled,
         "parts": parts,
         "auto": default,
     }
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--cases", nargs="+", choices=cases, default=list(cases))
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
     parser.add_argument("--repeats", type=int, default=7)
