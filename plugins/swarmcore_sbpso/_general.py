@@ -13,6 +13,7 @@ from swarmcore_sbpso._words import checked_guides
 
 _FIRST_HABITS, _LATER_HABITS = (1.0, 0.0, 0.9, 0.0), (1.0, 0.0, 0.5, 0.0)
 """The first attempt is the greediest, in case the budget allows no other."""
+_DRAWS = 4
 
 
 @attrs.frozen(kw_only=True)
@@ -48,15 +49,14 @@ class SubsetSwarm:
         state.subset_model = np.zeros((runs, 2, space.width))
         state.subset_model[:, DOUBT] = 1.0
         state.subset_habits = np.tile(_FIRST_HABITS, (runs, 1))
-        state.position, given = Sets().sample(state, self.particles), 0
+        state.position, given = np.zeros((runs, self.particles, space.width), bool), 0
         if "x0" in state:
-            given = min(state.x0.shape[1], self.particles)
-            state.position[:, :given] = state.x0[:, :given]
-            _claim(state, np.array(state.x0, order="C"), np.ones(state.x0.shape[:2], bool), replace=False)
+            given, x0 = min(state.x0.shape[1], self.particles), np.array(state.x0, order="C")
+            state.position[:, :given] = x0[:, :given]
+            _claim(state, x0, x0[:1, :0].copy(), np.ones(x0.shape[:2], bool))
         drawn = np.tile(np.arange(self.particles) >= given, (runs, 1))
-        state.value, state.violation = yield from state.evaluate(
-            state.position, _claim(state, state.position, drawn)
-        )
+        wanted = drawn & self._scatter(state, drawn)
+        state.value, state.violation = yield from state.evaluate(state.position, wanted)
         if given:
             state.value[:, :given] = state.x0_value[:, :given]
             state.violation[:, :given] = state.x0_violation[:, :given]
@@ -73,23 +73,24 @@ class SubsetSwarm:
         state.personal_value[stuck] = state.personal_violation[stuck] = np.inf
         known = y, state.personal_violation, guides, model, habits, state.subset_tried
         propose(x, *known, ~stuck, sizes, origins, scratch, state.keys, state.ticket("step"))
-        lost, wanted = origins < 0, None
-        if lost.any():
-            x[lost] = Sets().sample(state, self.particles)[lost]
-            wanted = ~lost | _claim(state, x, lost)
+        wanted = self._scatter(state, origins < 0) if origins.min() < 0 else None
         state.value, state.violation = yield from state.evaluate(x, wanted)
         outcome = x, state.value, state.violation, y, state.personal_value, state.personal_violation
         learn(*outcome, origins, model, habits, scratch)
         remember(*outcome, habits)
 
-
-def _claim(state: State, sets: Array, wanted: Array, replace: bool = True) -> Array:
-    """Mark the wanted sets as tried, and say which to evaluate. In a small space none is a repeat."""
-    listed, wanted = listing(state.space), wanted.copy()
-    if not replace:
-        listed = listed[:, :0].copy()
-    scratch = np.empty(state.space.width, np.int64)
-    claim(sets, state.subset_tried, listed, state.subset_listed, wanted, scratch)
-    if listed.size:
+    def _scatter(self, state: State, lost: Array) -> Array:
+        """Put the lost particles on random untried sets, and return the mask of those to evaluate."""
+        listed, pending = listing(state.space), lost.copy()
+        for _ in range(_DRAWS):
+            if pending.any():
+                state.position[pending] = Sets().sample(state, self.particles)[pending]
+                _claim(state, state.position, listed, pending)
+        if not listed.size:
+            return np.ones_like(lost)  # a repeat is better than a run that never ends
         state.finished |= state.subset_listed == listed.shape[1]
-    return wanted
+        return ~pending
+
+
+def _claim(state: State, sets: Array, listed: Array, pending: Array) -> None:
+    claim(sets, state.subset_tried, listed, state.subset_listed, pending, np.empty(sets.shape[2], np.int64))

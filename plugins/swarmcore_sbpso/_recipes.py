@@ -8,6 +8,7 @@ import attrs
 from swarmcore.parts import Boundary, Controller, Memory, Problem, Topology, part, variant_of, whole
 from swarmcore_pso import Swarm
 from swarmcore_sbpso._binary import BinaryAlgebra
+from swarmcore_sbpso._sets import SetAlgebra
 from swarmcore_sbpso._terms import AddItems, RemoveItems
 from swarmcore_sbpso._tournament import KTournament
 
@@ -46,7 +47,7 @@ class _SetSwarm:
         given = {name: value for name in usual if (value := getattr(self, name)) is not None}
         shared = {name: getattr(self, name) for name in ("particles", *attrs.fields_dict(_SetSwarm))}
         coefficients = given if self.controller else usual | given
-        return Swarm(representation="set", algebra="set", coefficients=coefficients, **shared, **parts)
+        return Swarm(representation="set", coefficients=coefficients, **shared, **parts)
 
 
 @attrs.frozen(kw_only=True)
@@ -66,7 +67,8 @@ class SetBased(_SetSwarm):
     k: int = whole(5, low=1, high=10_000)
 
     def _swarm(self, items: int) -> Swarm:
-        return self._assemble(_SBPSO_BY_SIZE, items, terms=[AddItems(KTournament(self.k)), RemoveItems()])
+        terms = [AddItems(KTournament(self.k)), RemoveItems()]
+        return self._assemble(_SBPSO_BY_SIZE, items, algebra="set", terms=terms)
 
 
 @attrs.frozen(kw_only=True)
@@ -82,7 +84,7 @@ class SetBased2012(SetBased):
     def _swarm(self, items: int) -> Swarm:
         usual = {math.inf: {"c1": 0.9297, "c2": 0.2266, "c3": 1.3086, "c4": 2.1526}}
         terms = [AddItems(KTournament(self.k), "random"), RemoveItems("count", "random")]
-        return self._assemble(usual, items, terms=terms)
+        return self._assemble(usual, items, algebra=SetAlgebra("random"), terms=terms)
 
 
 @variant_of(SetBased, controller="belief-space")
@@ -105,7 +107,7 @@ class SetPSO(_SetSwarm):
     p_r: Any = None
 
     def _swarm(self, items: int) -> Swarm:
-        return self._assemble(_SETPSO_BY_SIZE, items, terms="setpso", c1=0.0, c2=0.0)
+        return self._assemble(_SETPSO_BY_SIZE, items, algebra="set", terms="setpso", c1=0.0, c2=0.0)
 
 
 def binary(

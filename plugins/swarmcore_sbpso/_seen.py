@@ -68,15 +68,18 @@ def is_new(table: Array, run: int, items: Array, size: int) -> bool:
 
 
 @kernel
-def claim(x: Array, table: Array, listed: Array, cursor: Array, wanted: Array, held: Array) -> None:
-    """Enter the `wanted` positions. In a listed space, one that has been tried becomes the next that has not,
-    and is no longer wanted if there is none."""
+def claim(x: Array, table: Array, listed: Array, cursor: Array, pending: Array, held: Array) -> None:
+    """Enter the `pending` positions, and clear the flags of the new ones.
+
+    One that has been tried becomes the next of `listed` that has not, while there is one.
+    """
     for run in range(x.shape[0]):
         for i in range(x.shape[1]):
-            if wanted[run, i] and not is_new(table, run, held, members(x, run, i, held)) and listed.shape[1]:
-                wanted[run, i] = False
-                while not wanted[run, i] and cursor[run] < listed.shape[1]:
-                    wanted[run, i] = is_new(table, run, held, members(listed, np.int64(0), cursor[run], held))
-                    for j in range(x.shape[2]):
-                        x[run, i, j] = listed[0, cursor[run], j]
-                    cursor[run] += 1
+            pending[run, i] = pending[run, i] and not is_new(table, run, held, members(x, run, i, held))
+            while pending[run, i] and cursor[run] < listed.shape[1]:
+                pending[run, i] = not is_new(
+                    table, run, held, members(listed, np.int64(0), cursor[run], held)
+                )
+                for j in range(x.shape[2]):
+                    x[run, i, j] = listed[0, cursor[run], j]
+                cursor[run] += 1

@@ -4,8 +4,8 @@ import attrs
 import numpy as np
 
 from swarmcore import Subset
-from swarmcore.kernels import kernel, open_stream
-from swarmcore.parts import Array, Clamp, SetupError, Space, State
+from swarmcore.kernels import kernel, open_stream, uniform
+from swarmcore.parts import Array, Clamp, SetupError, Space, State, option
 from swarmcore_sbpso._words import ADD, REMOVE, WORD, append, checked_guides, draw, word
 
 
@@ -36,9 +36,12 @@ class SetAlgebra:
 
     It is held as a byte per item: 1 adds the item, 2 removes it, and both together leave it as it is.
     There is no inertia, since a velocity that has been applied has no further effect.
+    `rounding` is "down", or "random" to round a count up with a probability equal to its fraction.
     """
 
     works_on = ("set",)
+
+    rounding: str = option("down", "random")
 
     @property
     def coefficients(self) -> dict[str, tuple[float, float]]:
@@ -49,7 +52,7 @@ class SetAlgebra:
 
     def scale(self, state: State, factor: Array, velocity: Array) -> Array:
         scaled, found = np.zeros_like(velocity), np.empty(2 * velocity.shape[2], np.int64)
-        _scale(factor, velocity, scaled, found, state.keys, state.ticket("scale"))
+        _scale(factor, self.rounding == "random", velocity, scaled, found, state.keys, state.ticket("scale"))
         return scaled
 
     def add(self, first: Array, second: Array) -> Array:
@@ -65,7 +68,8 @@ class SetAlgebra:
             raise SetupError(f"A term must return a velocity of shape {x.shape}, not {velocity.shape}.")
         r1, r2 = state.uniform_pairs("move", x.shape[1])
         tickets, found = (state.ticket("scale"), state.ticket("scale")), np.empty(x.shape[2], np.int64)
-        _attract(x, y, guides, state.c1 * r1, state.c2 * r2, velocity, found, state.keys, tickets)
+        at_random = self.rounding == "random"
+        _attract(x, y, guides, state.c1 * r1, state.c2 * r2, at_random, velocity, found, state.keys, tickets)
         state.velocity = velocity if clamp is None else clamp.limit(state, velocity)
         _apply(x.reshape(-1), state.velocity.reshape(-1))
 
@@ -83,13 +87,15 @@ def _sample(x: Array, sizes: Array, universe: Array, keys: Array, ticket: int) -
 
 
 @kernel
-def share_of(factor: float, size: int) -> int:
-    """⌊factor · size⌋, with the factor cut to [0, 1] (Eq. 20)."""
-    return int(min(factor, 1.0) * size) if factor > 0 else 0
+def rounded(amount: float, at_random: bool, chance: float, most: int) -> int:
+    """A count from 0 to `most`. At random, it rounds up with a probability equal to the fraction."""
+    return int(min(amount + at_random * chance, most)) if amount > 0 else 0
 
 
 @kernel
-def _scale(factor: Array, velocity: Array, scaled: Array, found: Array, keys: Array, ticket: int) -> None:
+def _scale(
+    factor: Array, at_random: bool, velocity: Array, scaled: Array, found: Array, keys: Array, ticket: int
+) -> None:
     runs, particles, width = velocity.shape
     for run in range(runs):
         stream = open_stream(keys[run], ticket)
@@ -99,8 +105,9 @@ def _scale(factor: Array, velocity: Array, scaled: Array, found: Array, keys: Ar
                 if velocity[run, i, pair >> 1] & (ADD << (pair & 1)):
                     found[size] = pair
                     size += 1
-            for turn in range(share_of(factor[run, i], size)):
-                pair = draw(found, size, turn, open_stream(stream, i))
+            own = open_stream(stream, i)
+            for turn in range(rounded(factor[run, i] * size, at_random, uniform(own, size), size)):
+                pair = draw(found, size, turn, own)
                 scaled[run, i, pair >> 1] |= ADD << (pair & 1)
 
 
@@ -111,6 +118,7 @@ def _attract(
     guides: Array,
     cognitive: Array,
     social: Array,
+    at_random: bool,
     velocity: Array,
     found: Array,
     keys: Array,
@@ -129,7 +137,7 @@ def _attract(
                         size = append(
                             word(x, run, i, start) ^ word(y, run, target, start), start, found, size
                         )
-                    for turn in range(share_of(factor, size)):
+                    for turn in range(rounded(factor * size, at_random, uniform(own, size), size)):
                         item = np.uint64(draw(found, size, turn, own))
                         velocity[run, i, item] |= REMOVE if x[run, i, item] else ADD
 

@@ -5,6 +5,7 @@ import numpy as np
 
 from swarmcore.kernels import below, kernel, open_stream, uniform
 from swarmcore.parts import Array, Pool, Rounds, Selection, State, option, part
+from swarmcore_sbpso._sets import rounded
 from swarmcore_sbpso._tournament import KTournament, score_additions
 from swarmcore_sbpso._words import ADD, REMOVE, WORD, append, checked_guides, draw, members, size_of, word
 
@@ -97,19 +98,12 @@ def _stream(state: State, label: str) -> tuple[Array, int]:
 
 
 @kernel
-def _rounded(amount: float, at_random: bool, fraction: float, most: int) -> int:
-    return int(min(amount + at_random * fraction, most)) if amount > 0 else 0
-
-
-@kernel
 def _counts(c3: Array, limit: int, at_random: bool, counts: Array, keys: Array, ticket: int) -> int:
     most = 0
     for run in range(c3.shape[0]):
         stream = open_stream(keys[run], ticket)
         for i in range(c3.shape[1]):
-            count = _rounded(
-                c3[run, i] * uniform(stream, 2 * i), at_random, uniform(stream, 2 * i + 1), limit
-            )
+            count = rounded(c3[run, i] * uniform(stream, 2 * i), at_random, uniform(stream, 2 * i + 1), limit)
             counts[run, i], most = count, max(most, count)
     return most
 
@@ -182,5 +176,5 @@ def _remove(
                 agreed = word(x, run, i, start) & word(y, run, i, start) & word(y, run, guide, start)
                 size = append(agreed, start, found, size)
             amount = c4[run, i] * uniform(own, width) * (size if share else 1)
-            for turn in range(_rounded(amount, at_random, uniform(own, width + 1), size)):
+            for turn in range(rounded(amount, at_random, uniform(own, width + 1), size)):
                 velocity[run, i, np.uint64(draw(found, size, turn, own))] = REMOVE

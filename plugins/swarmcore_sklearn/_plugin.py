@@ -1,0 +1,1 @@
+"""The selector is used from scikit-learn, so this plugin registers no part."""

@@ -1,0 +1,5 @@
+"""Permutations for swarmcore."""
+
+from swarmcore_permutations.space import Permutation
+
+__all__ = ["Permutation"]
