@@ -3,11 +3,11 @@
 import numpy as np
 
 from swarmcore._types import Array
-from swarmcore.kernels import better, kernel, open_stream, uniform, uniform_pairs
+from swarmcore.kernels import better, lean_kernel, open_stream, uniform, uniform_pairs
 from swarmcore.lanes import LANES, any_of, load, spread, store
 
 
-@kernel
+@lean_kernel
 def fill_uniform(keys: Array, ticket: int, out: Array) -> None:
     for run in range(out.shape[0]):
         stream = open_stream(keys[run], ticket)
@@ -15,7 +15,7 @@ def fill_uniform(keys: Array, ticket: int, out: Array) -> None:
             out[run, i] = uniform(stream, i)
 
 
-@kernel
+@lean_kernel
 def fill_pairs(keys: Array, ticket: int, first: Array, second: Array) -> None:
     for run in range(first.shape[0]):
         stream = open_stream(keys[run], ticket)
@@ -25,7 +25,7 @@ def fill_pairs(keys: Array, ticket: int, first: Array, second: Array) -> None:
             store(second, (run, i), r2)
 
 
-@kernel
+@lean_kernel
 def inside_box(points: Array, low: Array, high: Array, inside: Array) -> None:
     runs, count, width = points.shape
     for run in range(runs):
@@ -37,7 +37,7 @@ def inside_box(points: Array, low: Array, high: Array, inside: Array) -> None:
             inside[run, i] = not any_of(outside)
 
 
-@kernel
+@lean_kernel
 def ration(mask: Array, counts: Array, budget: int) -> None:
     """Clear the part of each run's mask that its budget doesn't cover."""
     for run in range(mask.shape[0]):
@@ -48,7 +48,7 @@ def ration(mask: Array, counts: Array, budget: int) -> None:
                 left -= mask[run, i]
 
 
-@kernel
+@lean_kernel
 def record(
     points: Array,
     mask: Array,

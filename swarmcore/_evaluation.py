@@ -15,6 +15,9 @@ from swarmcore._problem import Problem
 from swarmcore._state import State
 from swarmcore._types import Array, Scores
 
+_ROWS = "A vectorised objective gets a row per candidate."
+_FLOAT = np.dtype(float)
+
 
 def as_number(value: Any) -> float:
     """What an objective returned for one candidate, as a float."""
@@ -34,7 +37,7 @@ def as_number(value: Any) -> float:
 
 def as_numbers(returned: Any, count: int, advice: str) -> Array:
     """One float for each of `count` candidates, in a new array."""
-    if type(returned) is np.ndarray and returned.shape == (count,) and returned.dtype == np.float64:
+    if type(returned) is np.ndarray and returned.shape == (count,) and returned.dtype is _FLOAT:
         return returned.copy()
     try:
         values = np.array(returned if hasattr(returned, "shape") else np.array(returned, dtype=object))
@@ -65,7 +68,7 @@ def score_together(problem: Problem, rows: Array) -> tuple[Array, list[float]]:
     """Evaluate encoded rows with a vectorised objective."""
     violations = _violations(problem, rows)
     returned = problem.function(problem.space.decode_together(rows), *problem.args)
-    return as_numbers(returned, len(rows), "A vectorised objective gets a row per candidate."), violations
+    return as_numbers(returned, len(rows), _ROWS), violations
 
 
 def _violations(problem: Problem, rows: Array) -> list[float]:
@@ -114,17 +117,24 @@ class Evaluator:
         self._loop = (
             None if pool or self.problem.batch or self.problem.vectorized else _loop_for(self.problem)
         )
+        plain = getattr(self.problem.space, "plain", False) and not self.problem.constraints
+        self._direct = self.problem.vectorized and plain and pool is None
         self.values: Any = []
         self.violations: list[float] = []
         """The results of the latest round, as far as it got."""
 
     def __call__(self, state: State, points: Array, mask: Array) -> Scores:
-        batch = self.problem.batch
-        if batch is not None:
-            scores = batch(state, points, mask)
-            return scores if isinstance(scores, tuple) else (scores, np.zeros(mask.shape))
-        whole = np.count_nonzero(mask) == mask.size
-        rows = points.reshape(mask.size, -1).copy() if whole else points[mask]
+        problem, shape = self.problem, mask.shape
+        if problem.batch is not None:
+            scores = problem.batch(state, points, mask)
+            return scores if isinstance(scores, tuple) else (scores, np.zeros(shape))
+        if 0 in mask.tobytes():
+            rows = points[mask]
+        else:
+            rows = points.reshape(mask.size, -1).copy()
+            if self._direct:  # the common case, without the detours below
+                values = as_numbers(problem.function(rows, *problem.args), len(rows), _ROWS)
+                return values.reshape(shape), np.zeros(shape)
         self._score(state, rows)
         done = len(self.values)
         violation = np.zeros(mask.shape)

@@ -25,12 +25,20 @@ from numba.core import event
 from swarmcore import _clock
 from swarmcore.lanes import Lanes, as_floats, indices
 
-__all__ = ["below", "better", "kernel", "normal", "open_stream", "uniform", "uniform_pairs"]
+__all__ = ["below", "better", "kernel", "lean_kernel", "normal", "open_stream", "uniform", "uniform_pairs"]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function on first use, without the GIL and with IEEE arithmetic, and keep it on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that creates no arrays. It counts no references, which almost halves the cost of a call."""
+    return _cached(numba.njit(nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def _cached(compiled: Any) -> Any:
     with contextlib.suppress(RuntimeError):  # no folder is writable, or the function has no source file
         compiled.enable_caching()
         _guard(compiled._cache)

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from swarmcore.kernels import kernel
+from swarmcore.kernels import lean_kernel
 from swarmcore.parts import (
     Array,
     BeliefSampling,
@@ -127,7 +127,7 @@ class BeliefSpace:
         return {**ranges, **self.ranges} if self.ranges else ranges
 
 
-@kernel
+@lean_kernel
 def _take_gain(
     old: Array, old_violation: Array, new: Array, new_violation: Array, due: Array, gain: Array
 ) -> None:

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from swarmcore.kernels import kernel, open_stream, uniform
+from swarmcore.kernels import lean_kernel, open_stream, uniform
 from swarmcore.parts import Array, Ranges, Scores, State, number, option
 
 
@@ -59,7 +59,7 @@ class BeliefBounds:
         }
 
 
-@kernel
+@lean_kernel
 def _min_max(values: Array, selected: Array, low: Array, high: Array) -> None:
     for run in range(values.shape[0]):
         first = True
@@ -71,7 +71,7 @@ def _min_max(values: Array, selected: Array, low: Array, high: Array) -> None:
                 first = False
 
 
-@kernel
+@lean_kernel
 def _uniform(low: Array, high: Array, due: Array, keys: Array, ticket: int, values: Array) -> None:
     runs, count, particles = values.shape
     for run in range(runs):

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from swarmcore.kernels import better, kernel
+from swarmcore.kernels import better, lean_kernel
 from swarmcore.parts import Array, State
 
 
@@ -18,7 +18,7 @@ class Greedy:
         _remember(x, state.value, state.violation, y, state.personal_value, state.personal_violation)
 
 
-@kernel
+@lean_kernel
 def _remember(x: Array, value: Array, violation: Array, y: Array, y_value: Array, y_violation: Array) -> None:
     runs, particles, width = x.shape
     for run in range(runs):

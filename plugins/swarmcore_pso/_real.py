@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from swarmcore.kernels import kernel, open_stream, uniform_pairs
+from swarmcore.kernels import kernel, lean_kernel, open_stream, uniform_pairs
 from swarmcore.lanes import LANES, Lanes, any_of, fma, load, store, where
 from swarmcore.parts import Array, Box, Clamp, SetupError, Space, State
 
@@ -14,6 +14,7 @@ FASTEST = 1e150
 _SLOWEST = 1e-290
 """Smaller velocities become 0, because arithmetic on subnormal numbers is slow."""
 _BLOCK = 32
+_FLAG = np.dtype(bool)
 _VELOCITY_ONLY, _FLY, _STOP = range(3)
 
 
@@ -76,12 +77,12 @@ def _fused(state: State, guides: Array, clamp: Any, mode: int) -> Array:
         )
         known = state._limits = clamp, np.array([ceiling, space.low, space.high])
     x, v, y, ticket = state.position, state.velocity, state.personal_best, state.ticket("move")
-    inside = np.empty(state.w.shape, np.bool_)
+    inside = np.empty(state.w.shape, _FLAG)
     _move(x, v, y, guides, state.w, state.c1, state.c2, known[1], state.keys, ticket, mode, inside)
     return inside
 
 
-@kernel
+@lean_kernel
 def _move(
     x: Array,
     v: Array,

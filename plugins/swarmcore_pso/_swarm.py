@@ -31,7 +31,6 @@ from swarmcore.parts import (
 )
 from swarmcore_pso._controllers import USUAL_RANGES, Constant, assign, coefficient, coefficient_table
 
-
 _frozen: Any = attrs.frozen(slots=False, kw_only=True)  # type checkers get the __init__ below
 
 

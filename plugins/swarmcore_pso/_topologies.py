@@ -6,8 +6,10 @@ import math
 import attrs
 import numpy as np
 
-from swarmcore.kernels import better, kernel
+from swarmcore.kernels import better, lean_kernel
 from swarmcore.parts import Array, State, whole
+
+_INDEX = np.dtype(np.int64)
 
 
 @attrs.frozen
@@ -16,7 +18,7 @@ class Star:
 
     def guides(self, state: State) -> Array:
         value = state.personal_value
-        guides = np.empty(value.shape, np.int64)
+        guides = np.empty(value.shape, _INDEX)
         _best_of_all(value, state.personal_violation, guides)
         return guides
 
@@ -79,7 +81,7 @@ def _best_neighbours(state: State, neighbours: Array) -> Array:
     return guides
 
 
-@kernel
+@lean_kernel
 def _best_of_all(value: Array, violation: Array, guides: Array) -> None:
     runs, particles = value.shape
     for run in range(runs):
@@ -91,7 +93,7 @@ def _best_of_all(value: Array, violation: Array, guides: Array) -> None:
             guides[run, i] = best
 
 
-@kernel
+@lean_kernel
 def _best_of_some(value: Array, violation: Array, neighbours: Array, guides: Array) -> None:
     """`neighbours` has the shape (runs or 1, particles, count)."""
     for run in range(value.shape[0]):
