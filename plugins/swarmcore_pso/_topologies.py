@@ -85,10 +85,15 @@ def _best_neighbours(state: State, neighbours: Array) -> Array:
 def _best_of_all(value: Array, violation: Array, guides: Array) -> None:
     runs, particles = value.shape
     for run in range(runs):
-        best, best_value, best_violation = 0, value[run, 0], violation[run, 0]
-        for i in range(1, particles):
-            if better(value[run, i], violation[run, i], best_value, best_violation):
-                best, best_value, best_violation = i, value[run, i], violation[run, i]
+        best, least, level = 0, value[run, 0], True
+        for i in range(particles):
+            level &= violation[run, i] == violation[run, 0]
+            best, least = (i, value[run, i]) if value[run, i] < least else (best, least)
+        if not level:  # rare, and twice as slow
+            best = 0
+            for i in range(particles):
+                if better(value[run, i], violation[run, i], value[run, best], violation[run, best]):
+                    best = i
         for i in range(particles):
             guides[run, i] = best
 
