@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from swarmcore.config import Config, dumps, load
+from swarmcore.config import Config, Entry, dumps, load
 from swarmcore.parts import Array, SetupError
 from swarmcore_lab._page import save
 from swarmcore_lab._study import run_study
 from swarmcore_lab._tuning_page import tuning_page
-from swarmcore_lab._tuning_plan import Plan, read_plan
+from swarmcore_lab._tuning_plan import Plan, own_limits, read_plan
 from swarmcore_lab._tuning_result import UNTUNED, Design, Tuning
 
 _MARGIN = 0.1
@@ -85,13 +85,17 @@ def _tuned_config(config: Config, plan: Plan, tuning: Tuning) -> str:
         "best sample": plan.table(tuning._designs[tuning._leaders()[0]].values),
         UNTUNED: plan.table({}),
     }
-    problems = []
-    for label, entry in config.problems.items():
-        table = dict(entry.given) if isinstance(entry.given, Mapping) else {"name": entry.given}
-        stop = {key: False if limit is None else limit for key, limit in entry.stop.items()}
-        problems.append(
-            table | ({"stop": stop} if stop else {}) | ({"label": label} if label != entry.part.name else {})
-        )
+    problems = [_problem_table(label, entry) for label, entry in config.problems.items()]
     data = {key: each for key, each in config.data.items() if key != "tune"}
     data |= {"seed": tuning.results.seed + 1, "problems": problems, "algorithms": algorithms}
     return f"# The tuned settings and their rivals, with a new seed for a fair check.\n{dumps(data)}"
+
+
+def _problem_table(label: str, entry: Entry) -> dict[str, Any]:
+    """With absolute paths, since the new config is in another folder."""
+    table = dict(entry.given) if isinstance(entry.given, Mapping) else {"name": entry.given}
+    if label != entry.part.name:
+        table["label"] = label
+    if len(entry.files) > 1:
+        table["depends"] = list(entry.files)
+    return table | own_limits(entry)

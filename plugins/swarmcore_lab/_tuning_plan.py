@@ -53,11 +53,15 @@ class Plan:
 
     def table(self, values: Mapping[str, float]) -> dict[str, Any]:
         """The algorithm's table in a config, with these settings."""
-        stop = {key: False if limit is None else limit for key, limit in self.entry.stop.items()}
-        return _given(self.entry, values) | ({"stop": stop} if stop else {})
+        return _given(self.entry, values) | own_limits(self.entry)
 
     def accepts(self, values: Mapping[str, float]) -> bool:
         return _refusal(self.entry, values) is None
+
+
+def own_limits(entry: Entry) -> dict[str, Any]:
+    stop = {key: False if limit is None else limit for key, limit in entry.stop.items()}
+    return {"stop": stop} if stop else {}
 
 
 def read_plan(config: Config) -> Plan:
