@@ -28,7 +28,7 @@ _STYLE = {
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.edgecolor": "#a9b1bd",
-    "axes.formatter.limits": (-4, 7),
+    "axes.formatter.limits": (-4, 6),
     "text.color": "#1c2430",
     **dict.fromkeys(["axes.labelcolor", "xtick.color", "ytick.color"], "#4a5463"),
 }

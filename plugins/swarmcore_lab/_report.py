@@ -166,7 +166,10 @@ def _significance(comparison: Comparison) -> Section:
         side = min(cell * len(names), 8.4)
         draw = partial(_plots.plot_p_values, comparison, algorithms=names)
         return picture(
-            "Corrected p-values of all pairs", _on(draw), side + margin + 2, side * 0.8 + margin * 0.7 + 0.7
+            "Corrected p-values of all pairs",
+            _on(draw),
+            side + margin + 2,
+            max(side * 0.8, 0.1 * len(names)) + margin * 0.7 + 0.7,
         )
 
     names = comparison.algorithms
