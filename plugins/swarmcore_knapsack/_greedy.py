@@ -55,7 +55,10 @@ def drop_and_fill(x: Array, ranking: Ranking, slack: Array) -> None:
     worth = 0.0  # of the slack at the dual prices: a quick test that most items fail
     for r in range(len(slack) - 1):
         worth += (1 + 1e-9) * ranking.prices[r] * slack[r]
-    for place in range(np.uint64(len(order))):
+    hopeful = False
+    for j in range(np.uint64(len(x))):
+        hopeful |= (costs[j] <= worth) & (not x[j])
+    for place in range(np.uint64(len(order) if hopeful else 0)):
         j = np.uint64(order[place])
         if (costs[j] <= worth) & (not x[j]):
             signs = 0

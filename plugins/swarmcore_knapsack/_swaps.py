@@ -12,7 +12,7 @@ import numpy as np
 from swarmcore.kernels import below, kernel, open_stream
 from swarmcore.parts import Array
 from swarmcore_knapsack._greedy import account, drop_and_fill, fits, measure
-from swarmcore_knapsack._overload import FULL, SLOTS, least_overload
+from swarmcore_knapsack._overload import FULL, SLOTS, least_overload, shift_row
 from swarmcore_knapsack._ranking import Ranking
 
 _IN, _OUT, _KEPT = 0, 1, 2
@@ -22,28 +22,28 @@ _TENURE = 3
 
 
 class Bench(NamedTuple):
-    """Working space. The first axis of `items`, `resting` and `grades` is the side, _IN or _OUT."""
+    """Working space, with a column per slot. The rows of `items` and `resting` are the sides."""
 
     items: Array
     """Its third row keeps the members of the best set."""
     resting: Array
-    grades: Array
+    """The last step in which a slot may not be used."""
+    frees: Array
+    """The members' grades. This and `needs` have three more rows, which give barred swaps a full overload."""
+    takes: Array
+    """The outsiders' grades."""
     needs: Array
-    barred: Array
-    """The outsiders that may not come in: for a member, and for a blank."""
+    """The same, less the slack."""
     slack: Array
     found: Array
 
 
 def bench(items: int, columns: int) -> Bench:
+    frees, takes, needs = np.zeros((3, columns + 3, SLOTS), np.uint16)
+    needs[columns] = FULL
+    slots = np.empty((5, SLOTS), np.int64)
     return Bench(
-        np.empty((3, SLOTS), np.int64),
-        np.empty((2, SLOTS), np.int64),
-        np.empty((2, columns, SLOTS), np.uint16),
-        np.empty((columns, SLOTS), np.uint16),
-        np.empty((2, SLOTS), np.uint16),
-        np.empty(columns, np.int64),
-        np.empty(items, np.int64),
+        slots[:3], slots[3:], frees, takes, needs, np.empty(columns, np.int64), np.empty(items, np.int64)
     )
 
 
@@ -64,7 +64,8 @@ def search(
 
 @kernel
 def _seat(x: Array, ranking: Ranking, bench: Bench) -> None:
-    order, items, grades, all_grades = ranking.by_surplus, bench.items, bench.grades, ranking.grades
+    order, grades = ranking.by_surplus, ranking.grades
+    items, resting, frees, takes = bench.items, bench.resting, bench.frees, bench.takes
     for side in range(2):
         seated, place = _BLANKS, 0
         while seated < SLOTS and place < len(order):
@@ -75,19 +76,20 @@ def _seat(x: Array, ranking: Ranking, bench: Bench) -> None:
         for slot in range(SLOTS):
             if slot < _BLANKS or slot >= seated:
                 items[side, slot] = len(x)
-            bench.resting[side, slot] = 0
-            row = np.uint64(items[side, slot])
-            for r in range(np.uint64(grades.shape[1])):
-                grades[side, r, slot] = all_grades[row, r]
+            resting[side, slot] = 0
+    for j in range(np.uint64(SLOTS)):
+        member, outsider = np.uint64(items[_IN, j]), np.uint64(items[_OUT, j])
+        for r in range(np.uint64(grades.shape[1])):
+            frees[r, j], takes[r, j] = grades[member, r], grades[outsider, r]
 
 
 @kernel
 def _walk(x: Array, goal: int, steps: int, ranking: Ranking, bench: Bench, stream: np.uint64) -> None:
     """Leave in `x` the best set that fitted, or the last if none did."""
-    items, resting, grades, needs, barred, slack, _ = bench
-    amounts, all_grades, scales = ranking.amounts, ranking.grades, ranking.grade_scales
+    items, resting, frees, takes, needs, slack, _ = bench
+    amounts, grades, scales = ranking.amounts, ranking.grades, ranking.grade_scales
     blank, last, best = len(x), len(slack) - 1, -1
-    frees, takes, for_member, for_blank = grades[_IN], grades[_OUT], barred[0], barred[1]
+    in_rests, out_rests, both_blank = np.uint64(last + 1), np.uint64(last + 2), np.uint64(last + 3)
     for step in range(1, steps + 2):
         if slack[last] > best and fits(slack):
             best = slack[last]
@@ -96,33 +98,27 @@ def _walk(x: Array, goal: int, steps: int, ranking: Ranking, bench: Bench, strea
                 items[_KEPT, slot] = items[_IN, slot]
         if step > steps:
             break
-        for r in range(np.uint64(len(slack))):
-            left = slack[r] - (goal + 1 if r == last else 0)
-            room = np.int32(min(max(left * scales[r], -FULL), FULL))
-            for j in range(np.uint64(SLOTS)):
-                needs[r, j] = min(max(np.int32(takes[r, j] - room), np.int32(0)), np.int32(FULL))
+        for row in range(len(slack)):
+            left = slack[np.uint64(row)] - (goal + 1 if row == last else 0)
+            room = int(min(max(left * scales[np.uint64(row)], -FULL), FULL))
+            shift_row(needs, takes, row, max(-room, 0), max(room, 0))
         for j in range(np.uint64(SLOTS)):
-            for_member[j] = FULL * (resting[_OUT, j] >= step)
-            for_blank[j] = for_member[j] | FULL * (items[_OUT, j] == blank)
-        least, blank_tried = FULL * SLOTS * SLOTS, False
-        for slot in range(SLOTS):
-            if resting[_IN, slot] >= step:
-                continue
-            if items[_IN, slot] != blank:
-                least = min(least, least_overload(needs, frees, slot, for_member) * SLOTS + slot)
-            elif not blank_tried:
-                least = min(least, least_overload(needs, frees, slot, for_blank) * SLOTS + slot)
-                blank_tried = True
-        if least == FULL * SLOTS * SLOTS:
+            frees[in_rests, j] = FULL * (resting[_IN, j] < step)
+            needs[out_rests, j] = FULL * (resting[_OUT, j] >= step)
+            frees[both_blank, j] = FULL * (items[_IN, j] != blank)
+            needs[both_blank, j] = FULL * (items[_OUT, j] == blank)
+        least = least_overload(needs, frees)
+        if least >= FULL * SLOTS * SLOTS:
             continue
-        inside, outside = least % SLOTS, least // SLOTS % SLOTS
-        leaving, coming = items[_IN, inside], items[_OUT, outside]
+        inside, outside = np.uint64(least // SLOTS % SLOTS), np.uint64(least % SLOTS)
+        leaving, coming = np.uint64(items[_IN, inside]), np.uint64(items[_OUT, outside])
         items[_IN, inside], items[_OUT, outside] = coming, leaving
         resting[_IN, inside] = step + below(stream, 2 * step, _TENURE)
         resting[_OUT, outside] = step + below(stream, 2 * step + 1, _TENURE)
         for r in range(np.uint64(len(slack))):
             slack[r] += amounts[leaving, r] - amounts[coming, r]
-            frees[r, inside], takes[r, outside] = all_grades[coming, r], all_grades[leaving, r]
+        for r in range(np.uint64(len(slack))):
+            frees[r, inside], takes[r, outside] = grades[coming, r], grades[leaving, r]
     if best >= 0:
         for slot in range(SLOTS):
             if items[_IN, slot] != items[_KEPT, slot]:
