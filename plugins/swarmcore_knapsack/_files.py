@@ -15,7 +15,8 @@ from swarmcore.parts import SetupError, checked, unknown
 from swarmcore_knapsack._keyed import ASSIGNMENT, BLOCK, read_blocks, read_minizinc
 from swarmcore_knapsack._knapsack import Knapsack, from_arrays
 from swarmcore_knapsack._layouts import HEADING, NUMERIC, read_named, read_numbers
-from swarmcore_knapsack._sheet import delimiter_of, read_sheet
+from swarmcore_knapsack._rows import delimiter_of
+from swarmcore_knapsack._sheet import read_sheet
 from swarmcore_knapsack._text import Source, decode
 
 _LAYOUTS = (*NUMERIC, "dzn", "csv")
@@ -90,7 +91,7 @@ def _resized(file: Any, knapsack: Knapsack, capacities: Any) -> Knapsack:
         capacities = merged
     if (len(capacities) if isinstance(capacities, list | tuple) else np.size(capacities)) != len(names):
         raise SetupError(
-            f"{file}: capacities must be a list with a number for each of {', '.join(names)}, not {capacities!r}."
+            f"{file}: capacities must list a number for each of {', '.join(names)}, not {capacities!r}."
         )
     new = from_arrays(knapsack.profits, knapsack.weights, capacities).capacities
     same = np.array_equal(new, knapsack.capacities)

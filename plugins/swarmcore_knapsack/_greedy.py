@@ -56,8 +56,8 @@ def drop_and_fill(x: Array, ranking: Ranking, slack: Array) -> None:
     for r in range(len(slack) - 1):
         worth += (1 + 1e-9) * ranking.prices[r] * slack[r]
     hopeful = False
-    for j in range(np.uint64(len(x))):
-        hopeful |= (costs[j] <= worth) & (not x[j])
+    for each in range(np.uint64(len(x))):
+        hopeful |= (costs[each] <= worth) & (not x[each])
     for place in range(np.uint64(len(order) if hopeful else 0)):
         j = np.uint64(order[place])
         if (costs[j] <= worth) & (not x[j]):

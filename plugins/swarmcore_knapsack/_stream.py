@@ -92,6 +92,6 @@ class Stream:
     def finish(self, what: str) -> None:
         if self.left:
             raise self.error(
-                f"{what} should end here, but {self.left:,} more number{'s follow' if self.left > 1 else ' follows'}. "
+                f"{what} should end here, but the numbers go on for {self.left:,} more. "
                 "The header is wrong, or the file needs the setting layout."
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import attrs
@@ -18,6 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{4,}|\w[¹³¿]\w|[ÂÃ][\xa0-\xbf]")
+"""What Cyrillic, Greek or Asian text, Polish letters and damaged UTF-8 look like when read as cp1252."""
 _GAPS = " '’\u00a0\u202f\u2009"
 _FORMS = {
     mark: re.compile(
@@ -93,12 +96,12 @@ def decode(name: str, raw: bytes, encoding: str | None) -> str:
     text = re.sub(r"\r*\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise SetupError(f"{name}, line {line_at(text, text.index(chr(0)))}: this is binary data, not text.")
-    if chosen == "cp1252" != encoding and (odd := re.search(r"[^\0-\x7f]{4,}|\w[¹³¿]\w", text)):
+    if chosen == "cp1252" != encoding and (odd := _NOT_WESTERN.search(text)):
         raise SetupError(
             f"{name}, line {line_at(text, odd.start())}: {odd[0]!r} is neither UTF-8 nor Western European. "
             'Name the code page, with a setting such as encoding="cp1251".'
         )
-    return text
+    return unicodedata.normalize("NFC", re.sub(r"(?m)^```.*", "", text) if "```" in text else text)
 
 
 def _guess(raw: bytes) -> str:

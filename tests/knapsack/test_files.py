@@ -82,12 +82,17 @@ def test_a_cut_off_file_is_refused_or_whole(load, layout):
         SHEET.replace(",", "\t").replace(".", ","),
         "sep=;\n" + SHEET.replace(",", ";"),
         SHEET.replace(",", " , "),
+        SHEET.replace("é", "e\u0301").replace("10", "１０"),
+        f"```csv\n{SHEET}```\n",
+        "Items,Values,,\n" + SHEET.replace("\ntent", "\n,€,kg,l\ntent"),
+        SHEET.replace("\n", ",checked\n"),
         "Packing,,,\n,,,\n" + SHEET.replace("\n", ",,\n"),
         "".join(f",{line}\n" for line in SHEET.splitlines()),
         SHEET.replace("name,value,weight,volume", "Ding,Wert,2025,2026"),
         SHEET.partition("\n")[2],
         SHEET.replace("capacity", "Total,21.5,10.5,6\nCapacity:").replace("10,5,2", '"$10.00",5,2'),
-        "id,weight,Item,notes,volume,Profit (€)\n,9,capacity,,5,\n1,5,tent,big,2,10\n2,4,café,,3,7.5\n3,1.5,rope,,1,4",
+        "id,weight,Item,notes,volume,Profit (€)\n,9,capacity,,5,\n"
+        "1,5,tent,big,2,10\n2,4,café,,3,7.5\n3,1.5,rope,,1,4",
     ],
 )
 def test_sheets_as_people_make_them(load, text):
@@ -139,6 +144,7 @@ def test_what_is_ambiguous_takes_a_setting(load):
     ("content", "message"),
     [
         ("", "found no knapsack"),
+        (SHEET.encode().replace(b"rope", b"r\xf6pe"), "line 3: .* neither UTF-8"),
         (b"PK\x03\x04abc", "workbook"),
         ("1\n1000000000 5 0\n1 2 3\n", "line 2: the number of items of problem 1 is given as 1,000,000,000"),
         ("1000000000 9\n1 2\n", "line 1: .*1,000,000,000"),
