@@ -1,6 +1,6 @@
 """knapsack-swarm on OR-Library's problems, beside scipy.optimize.milp in the same time on one core.
 
-    python benchmarks/knapsack.py DATA [--every 10] [--seconds 2] [--busy]
+    python benchmarks/knapsack.py DATA [--every 10] [--seconds 2] [--busy] [--settings JSON]
 
 DATA holds mknap1.txt, mknap2.txt and mknapcb1..9.txt, itself or in a folder orlib, and best-known.csv with
 the columns file, number_in_file and best_known. The time covers each solver's set-up, the swarm's linear
@@ -40,28 +40,28 @@ class ProcessorSeconds:
         return time.process_time() >= self.end
 
 
-def swarm(problem, seconds, busy=False):
-    limit = {"stop": ProcessorSeconds(seconds)} if busy else {"max_seconds": seconds}
-    return sc.solve(problem, "knapsack-swarm", seed=1, **limit)[0].x
+def swarm(problem, options):
+    limit = {"stop": ProcessorSeconds(options.seconds)} if options.busy else {"max_seconds": options.seconds}
+    return sc.solve(problem, sc.algorithm("knapsack-swarm", **options.settings), seed=1, **limit)[0].x
 
 
-def highs(problem, seconds, busy=False):
+def highs(problem, options):
     data = problem.data
     solved = milp(
         -data.profits,
         constraints=LinearConstraint(data.weights, ub=data.capacities),
         integrality=1,
         bounds=Bounds(0, 1),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
+        options={"time_limit": options.seconds, "mip_rel_gap": 0},
     )
     return [] if solved.x is None else np.flatnonzero(solved.x > 0.5)
 
 
-def timed(solver, settings, seconds, busy):
+def timed(solver, settings, options):
     """The profit, worked out afresh from the file's numbers, and the seconds by the clock."""
     problem = sc.problem(settings)
     started = time.perf_counter()
-    chosen = solver(problem, seconds, busy)
+    chosen = solver(problem, options)
     elapsed, data = time.perf_counter() - started, problem.data
     if (data.weights[:, chosen].sum(axis=1) > data.capacities).any():
         sys.exit(f"{solver.__name__} overfilled {problem.name}.")
@@ -101,21 +101,29 @@ def small(folder, kept):
     return found.any(axis=1).all()
 
 
+def scaling():
+    def iteration(items):
+        problem, times = sc.problem("knapsack", items=items, resources=10), []
+        sc.maximize(problem, seed=1, max_iterations=50, callback=lambda _: times.append(time.process_time()))
+        return np.median(np.diff(times))
+
+    ratio = iteration(5000) / iteration(500)
+    print(f"An iteration on 5000 items takes {ratio:.1f} times as long as one on 500.\n")
+    return ratio <= 10
+
+
 def large(folder, best_known, kept, options):
     solvers = [swarm] if options.busy else [swarm, highs]
     for solver in solvers:  # imports and compiles
-        solver(sc.problem("knapsack", items=30), 0.1)
+        solver(sc.problem("knapsack", items=30), options)
     rows, gaps, times = [], [], []
     for file in (f"mknapcb{k}.txt" for k in range(1, 10)):
         block = []
         for instance in range(1, 31, options.every):
             settings = {"name": "knapsack", "file": folder / file, "instance": instance}
-            key = f"{file} {instance} {options.seconds:g}{' busy' * options.busy}"
+            key = f"{file} {instance} {options.seconds:g}{' busy' * options.busy} {options.settings or ''}"
             runs = np.array(
-                [
-                    kept(f"{key} {each.__name__}", timed, each, settings, options.seconds, options.busy)
-                    for each in solvers
-                ]
+                [kept(f"{key} {each.__name__}", timed, each, settings, options) for each in solvers]
             )
             block.append(100 * (1 - runs[:, 0] / best_known[file, instance]))
             times.append(runs[:, 1])
@@ -140,6 +148,7 @@ def main():
     parser.add_argument(
         "--busy", action="store_true", help="count processor time, and leave out milp, which can't"
     )
+    parser.add_argument("--settings", type=json.loads, default={}, help='for the table, such as {"c2": 0}')
     options = parser.parse_args()
     tables = [options.data / below / "best-known.csv" for below in ("", "knapsack")]
     table = next((path for path in tables if path.is_file()), None)
@@ -152,7 +161,7 @@ def main():
     if hasattr(os, "sched_setaffinity") and not options.busy:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     kept = Kept()
-    sys.exit(0 if small(folder, kept) & large(folder, best_known, kept, options) else 1)
+    sys.exit(0 if small(folder, kept) & scaling() & large(folder, best_known, kept, options) else 1)
 
 
 if __name__ == "__main__":

@@ -103,7 +103,7 @@ class Repair:
 
     works_on = ("set",)
 
-    swaps: int = whole(20, low=0, high=10**6)
+    swaps: int = whole(60, low=0, high=10**6)
 
     def confine(self, state: State) -> None:
         profit_scale = knapsack_of(state.problem).units[2][-1]

@@ -28,8 +28,8 @@ class KnapsackSwarm(Swarm):
     steered. Without limits it stops after 500 iterations with no progress, or sooner with under 50 items.
     """
 
-    particles: int = whole(150, low=1)
-    topology: Topology = part("topology", {"name": "random", "informants": 1})
+    particles: int = whole(100, low=1)
+    topology: Topology = part("topology", "ring")
     boundary: Boundary = part("boundary", "knapsack-repair")
     representation: Representation = part("representation", "priced-set")
     algebra: Algebra = part("algebra", "set")

@@ -18,7 +18,8 @@ class Stream:
     """The numbers of a stretch of text that begins at line `first`, without comments or a title."""
 
     def __init__(self, source: Source, text: str, first: int = 1) -> None:
-        text = _COMMENT.sub("", text)
+        if any(mark in text for mark in "/#%"):
+            text = _COMMENT.sub("", text)
         start = found.start() if (found := _START.search(text)) else len(text)
         first += text.count("\n", 0, start)
         text = text[start:].replace('"', " ")
@@ -27,21 +28,21 @@ class Stream:
             spaced = ";" in text or source.decimal == "," or re.search(r"\d[ \t]+\d", text)
             text = re.sub(r",(?!\d)" if spaced else ",", " ", text)
         text = text.replace(";", " ")
-        rows = [(line, words) for line, row in enumerate(text.split("\n"), first) if (words := row.split())]
+        lengths = np.array([len(row.split()) for row in text.split("\n")])
         self.source, self.at = source, 0
-        self.shape = [len(words) for _, words in rows]
+        self.shape: list[int] = lengths[lengths > 0].tolist()
         """How many numbers each line has, leaving out empty lines."""
-        self._lines = np.repeat([line for line, _ in rows] or [first], self.shape or 1)
-        self.numbers = self._convert(text, rows, usual)
+        self._lines = np.repeat(first + np.arange(len(lengths)), lengths) if self.shape else np.array([first])
+        self.numbers = self._convert(text, usual)
 
-    def _convert(self, text: str, rows: list[tuple[int, list[str]]], usual: str) -> Array:
+    def _convert(self, text: str, usual: str) -> Array:
         if self.source.decimal != "," and usual == "." and _ORDINARY.fullmatch(text):
             try:
                 if (np.abs(numbers := np.array(text.split(), dtype=float)) < 1e150).all():
                     return numbers
             except ValueError:
                 pass  # the slow way finds the place
-        words = [(line, word) for line, row in rows for word in row]
+        words = list(zip(self._lines.tolist(), text.split(), strict=False))
         mark = self.source.decimal_mark(words, usual)
         found = [to_number(word, mark) for _, word in words]
         if None in found:

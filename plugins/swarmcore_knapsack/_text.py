@@ -93,7 +93,7 @@ def decode(name: str, raw: bytes, encoding: str | None) -> str:
             f"{name}, byte {error.start + 1}: this is not {chosen} text ({error.reason}). "
             "The file is cut off, or needs another value for the setting encoding."
         ) from None
-    text = re.sub(r"\r*\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise SetupError(f"{name}, line {line_at(text, text.index(chr(0)))}: this is binary data, not text.")
     if chosen == "cp1252" != encoding and (odd := _NOT_WESTERN.search(text)):
