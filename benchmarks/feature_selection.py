@@ -53,6 +53,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--splits", type=int, default=8)
     splits = parser.parse_args().splits
+    np.seterr(divide="ignore", invalid="ignore")  # forward selection fits naive Bayes to blank pixels
     print("Each pair is forward selection, then the swarm. The lead is the swarm's, with its standard error.")
     for name, case in CASES.items():
         found = np.array([list(trial(*case, split)) for split in range(splits)])

@@ -3,8 +3,8 @@
     python benchmarks/set_based.py FOLDER      FOLDER holds OR-Library's mknap1.txt and mknap2.txt
     python benchmarks/set_based.py --general
 
-The first takes about six minutes, and resumes from benchmarks/results/. The exit status is 1 if a target is
-missed.
+The first takes about seven minutes. It resumes from benchmarks/results/set_based-*, so delete that folder
+to measure again. The exit status is 1 if a target is missed.
 """
 
 import argparse

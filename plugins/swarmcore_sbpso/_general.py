@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from swarmcore.parts import Array, Problem, Rounds, State, Topology, part, whole
-from swarmcore_sbpso._seen import claim, listing, table_size
+from swarmcore_sbpso._seen import SLOTS, claim, listing, table_size
 from swarmcore_sbpso._sets import Sets
 from swarmcore_sbpso._steps import DOUBT, IDLE, learn, propose, remember
 from swarmcore_sbpso._words import checked_guides
@@ -40,7 +40,7 @@ class SubsetSwarm:
         return {"max_stagnation": patience // self.particles + 1, "max_evaluations": 4 * patience}
 
     def footprint(self, problem: Problem) -> int:
-        return (3 * self.particles + 24) * problem.space.width + 8 * table_size(problem.space)
+        return (3 * self.particles + 24) * problem.space.width + 8 * SLOTS
 
     def start(self, state: State) -> Rounds[None]:
         runs, space = state.runs, state.space

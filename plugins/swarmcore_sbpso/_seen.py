@@ -13,7 +13,7 @@ from swarmcore_sbpso._words import members
 
 _SMALL = 4096
 """A space with at most this many subsets is listed, so that its search can end when all have been tried."""
-_SLOTS, _PROBES = 2**16, 16
+SLOTS, _PROBES = 2**16, 16
 
 
 def count_subsets(space: Subset, most: int) -> int:
@@ -27,7 +27,7 @@ def count_subsets(space: Subset, most: int) -> int:
 
 
 def table_size(space: Subset) -> int:
-    return 16 * count_subsets(space, _SLOTS // 16)
+    return 16 * count_subsets(space, SLOTS // 16)
 
 
 def listing(space: Subset) -> Array:

@@ -52,7 +52,7 @@ class SwarmFeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):
     max_evaluations : int or None
         The most subsets to score. None leaves it to `max_seconds`, or else to the algorithm.
     max_seconds : float
-        No further subsets are begun after this time.
+        No further round of subsets begins after this time.
     algorithm : str, dict or algorithm
         Any that searches a `Subset`, such as "sbpso".
     random_state : int or RandomState
