@@ -53,7 +53,11 @@ def main():
     try:
         others = entries(options.errors, options.dimensions) if options.errors else {}
     except (KeyError, IndexError, TypeError, ValueError) as error:
-        parser.error(f"Expected the columns algorithm, D, function and mean: {error!r}")
+        parser.error(
+            f"Expected comma-separated UTF-8 with the columns algorithm, D, function and mean: {error}"
+        )
+    if options.errors and not others:
+        parser.error(f"{options.errors.name} has no row for {options.dimensions} dimensions.")
 
     means = {"auto": measure(options.dimensions, options.runs).mean(axis=1), **others}
     # Six digits, as the entries have, so that ending in the same minimum is a tie.
