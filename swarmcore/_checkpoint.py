@@ -127,12 +127,7 @@ class Checkpoint:
             self._unsaved = False
 
     def _write(self) -> None:
-        began, state = time.monotonic(), self._engine.state
+        began = time.monotonic()
         header, arrays = self._journal.dump()
-        if not np.isnan(state.best_value[0]):
-            arrays["witness"] = state.best_point[0]
-            arrays["witness scores"] = np.array(
-                [state.problem.sign * state.best_value[0], state.best_violation[0]]
-            )
         _archive.write(self._path, self._header | header, arrays)
         self._due = time.monotonic() + max(_INTERVAL, 20 * (time.monotonic() - began))

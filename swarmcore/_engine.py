@@ -59,6 +59,8 @@ class Plan:
         if not (hasattr(fitted, "start") and hasattr(fitted, "step")):
             raise SetupError(f"Expected `fit` to return an algorithm with start and step, not {fitted!r}.")
         plan = attrs.evolve(plan, algorithm=fitted, limits=limits.completed(problem, fitted))
+        if hasattr(fitted, "check_budget"):
+            fitted.check_budget(problem, limits.max_evaluations)
         _check_memory(plan.footprint)
         return plan
 

@@ -29,6 +29,7 @@ class Journal:
         # the history, and for each round since, a checksum of its points with their (value, violation) rows.
         self._since: tuple[dict[str, Any], int, list[tuple[int, Array]]] = ({}, 0, [])
         self._round = 0
+        self._saved_best: tuple[Array, Array] | None = None
         engine.before_iteration.append(self._begin_iteration)
 
     @property
@@ -54,7 +55,16 @@ class Journal:
                 return known
             del rounds[self._round :]  # the run has taken another path, as one steered by the clock does
             self._engine.replayed = 0
+            self._keep_saved_best()
         return np.empty((0, 2))
+
+    def _keep_saved_best(self) -> None:
+        state = self._engine.state
+        if self._saved_best is not None:
+            point, (value, violation) = self._saved_best
+            if not (state.best_violation[0], state.best_value[0]) <= (violation, state.problem.sign * value):
+                state.best_point[0], state.best_violation[0] = point, violation
+                state.best_value[0] = state.problem.sign * value
 
     def note(self, rows: Array, scores: Array) -> None:
         """Record the results of the first of the points of this round."""
@@ -64,13 +74,18 @@ class Journal:
         self._round += 1
 
     def dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        engine = self._engine
+        engine, state = self._engine, self._engine.state
         snapshot, length, rounds = self._since
         arrays = {f"history/{name}": table.copy() for name, table in engine.history.tables(length).items()}
         arrays["rounds"] = np.array([(checksum, len(rows)) for checksum, rows in rounds], np.int64).reshape(
             -1, 2
         )
         arrays["scores"] = np.concatenate([np.empty((0, 2)), *(rows for _, rows in rounds)])
+        if not np.isnan(state.best_value[0]):
+            arrays["witness"] = state.best_point[0].copy()
+            arrays["witness scores"] = np.array(
+                [state.problem.sign * state.best_value[0], state.best_violation[0]]
+            )
         scalars = {}
         for name, value in snapshot.items():
             if isinstance(value, np.ndarray) and value.dtype != object:
@@ -99,6 +114,8 @@ class Journal:
         checksums, sizes = arrays["rounds"].T
         scores = np.split(arrays["scores"], np.cumsum(sizes))[:-1]
         self._since = snapshot, engine.history.length, list(zip(checksums.tolist(), scores, strict=True))
+        if "witness" in arrays:
+            self._saved_best = arrays["witness"], arrays["witness scores"]
         # The replay has to plan for the old limits to take the old path. The new ones apply after it.
         engine.replayed = header["iterations"]
         self._horizons = [

@@ -26,6 +26,7 @@ class Algorithm(Protocol):
       too large for memory.
     - `default_limits(problem) -> dict`: the limits to use when the user gives none, in place of 1000
       iterations.
+    - `check_budget(problem, evaluations)`: raises `SetupError` if that limit, or None, won't do.
     - `close(state)`: releases what a run holds, however it ended.
     - `opaque = True`: its memory is in foreign objects, under names with an underscore. A checkpoint then
       holds every value so far, and resuming replays them.

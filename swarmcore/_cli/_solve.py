@@ -140,7 +140,7 @@ def _show(problem: sc.Problem, algorithm: str, results: list[sc.Result]) -> None
     rows |= {"value": best.fun, "known optimum": problem.optimum, "violation": best.violation or None}
     rows |= {
         "x": best.x,
-        **best.details,
+        **{key: value for key, value in best.details.items() if repr(value) != repr(best.x)},
         "evaluations": best.nfev,
         "iterations": best.nit,
         "stopped": best.message,

@@ -44,6 +44,21 @@ def test_a_smaller_budget_loses_nothing(saved):
     assert saved.read_bytes() == before
 
 
+def test_the_best_point_survives_a_replay_that_takes_another_path(tmp_path):
+    class Drifting:
+        def __init__(self, drift):
+            self._drift = drift
+
+        def confine(self, state):
+            state.position[:] = self._drift
+
+    first, second = (
+        run(tmp_path / "run", algorithm={"name": "pso", "boundary": Drifting(drift)}, max_evaluations=60)
+        for drift in (1.0, 3.0)
+    )
+    assert (first.fun, second.fun, second.x.tolist()) == (0, 0, [1, 1, 1])
+
+
 def test_a_run_that_stopped_by_itself_carries_on_under_a_budget(tmp_path):
     first = sc.minimize(bowl, SPACE, seed=1, checkpoint=tmp_path / "run")
     second = sc.minimize(bowl, SPACE, seed=1, checkpoint=tmp_path / "run", max_evaluations=first.nfev + 500)
@@ -194,5 +209,6 @@ def test_checkpoints_of_format_1_still_open(name, tmp_path):
     best = np.load(path)["witness scores"][0]
     statuses = []
     result = run(path, algorithm=name, max_evaluations=400, callback=statuses.append)
-    assert statuses[0].nfev >= 200 and statuses[0].fun <= best
+    assert statuses[0].nit == len(np.load(FIXTURES / Path(path).name)["history/best"]) > 0
+    assert statuses[0].fun <= best
     assert result.nfev == 400 and len(result.history["best"]) == result.nit + 1
