@@ -185,4 +185,5 @@ def _variable(name: Any, given: Any) -> Variable:
     try:
         return Real(*given)
     except SetupError as error:
-        raise SetupError(f"Variable {name!r}: {error}") from None
+        hint = " For options, use Choice([...])." if any(isinstance(each, str) for each in given) else ""
+        raise SetupError(f"Variable {name!r}: {error}{hint}") from None

@@ -69,14 +69,18 @@ def record(
             f, v = sign * value[run, i], violation[run, i]
             if not mask[run, i]:
                 f = v = np.inf
-            elif np.isnan(f) or np.isnan(v):
+            elif np.isnan(f):
                 if counts[run, 0] + evaluated == 0:
                     leader = i  # so that a run that only ever sees NaN still has a point to show
                 f = v = np.inf
                 counts[run, 1] += 1
-            elif better(f, v, best_value, best_violation) or np.isnan(best_value):
-                leader, best_value, best_violation = i, f, v
-                counts[run, 2] = iteration
+            else:
+                if np.isnan(v):
+                    v = np.inf
+                    counts[run, 1] += 1
+                if better(f, v, best_value, best_violation) or np.isnan(best_value):
+                    leader, best_value, best_violation = i, f, v
+                    counts[run, 2] = iteration
             evaluated += mask[run, i]
             value[run, i], violation[run, i] = f, v
         if evaluated:

@@ -53,9 +53,12 @@ class Optimizer:
         metrics: Any = (),
     ) -> None:
         problem = Problem(_told, space, maximize=maximize, constraints=constraints)
-        self._limits = Limits(max_evaluations, max_iterations, max_seconds, max_stagnation, target, stop)
-        self._algorithm = build("algorithm", algorithm)
-        self._engine = Engine(Plan.make(problem, self._algorithm, self._limits, seed, x0, metrics))
+        limits = Limits(max_evaluations, max_iterations, max_seconds, max_stagnation, target, stop)
+        algorithm = build("algorithm", algorithm)
+        self._begin(Plan.make(problem, algorithm, limits, seed, x0, metrics), algorithm, limits)
+
+    def _begin(self, plan: Plan, algorithm: Any, limits: Limits) -> None:
+        self._engine, self._algorithm, self._limits = Engine(plan), algorithm, limits
         self._journal = Journal(self._engine)
         self._rounds = self._engine.rounds()
         self._begun = False
@@ -121,6 +124,13 @@ class Optimizer:
         check_setup(file, header, optimizer._engine.plan)
         optimizer._journal.restore(header, arrays)
         return optimizer
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._engine.plan, self._algorithm, self._limits, self._journal.dump()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._begin(*state[:3])
+        self._journal.restore(*state[3])
 
     def _advance(self, scores: Array | None) -> None:
         """Answer the open round, and go on to the next one that the journal can't answer."""

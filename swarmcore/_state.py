@@ -98,7 +98,7 @@ class State:
 
         `points` has the shape (runs, candidates, width). A candidate scores (inf, inf) without being
         evaluated if `mask` leaves it out, it lies outside the space or the budget is spent. So does one
-        whose result is NaN. Values come back negated when the problem is maximised.
+        whose value is NaN, and a violation of NaN becomes inf. When maximising, values come back negated.
 
         `contained` vouches that `mask` is a new C-ordered array that already leaves out all that is outside.
         """

@@ -81,7 +81,7 @@ class SwarmSampler(samplers.BaseSampler):
         self._out: dict[tuple[str, int], tuple[_Search, int, dict[str, Any]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy starts a new search from the best trial, since one under way can't be pickled."""
+        """A copy starts a new search from the best trial, without the trials that are under way."""
         return {name: vars(self)[name] for name in ("_algorithm", "_budget", "_seed", "_independent")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -56,6 +56,9 @@ def _as_coefficient(value: Any, name: str) -> Any:
     try:
         if value is None or isinstance(value, str | Mapping) or hasattr(value, "update"):
             return value if value is None else build("controller", value)
+        if callable(value) or isinstance(value, list | tuple):
+            example = '{"name": "linear", "first": 0.9, "last": 0.4}'
+            raise SetupError(f"{name} must be a number or a controller, such as {example}, not {value!r}.")
         return checked(value, name, -_LARGEST, _LARGEST)
     except SetupError as error:
         error.path = (name, *error.path)

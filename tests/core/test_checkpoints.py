@@ -1,4 +1,5 @@
 import json
+import pickle
 import shutil
 import signal
 import subprocess
@@ -179,6 +180,13 @@ def test_an_optimizer_loads_from_its_file_alone(tmp_path):
     )
     assert (saved.x, saved.nfev) == (plain.x, 200)
     assert saved.history["step"].tolist() == plain.history["step"].tolist()
+
+
+def test_an_optimizer_can_be_pickled_at_any_time():
+    optimizer = sc.Optimizer(SPACE, seed=1, max_evaluations=200)
+    while not (optimizer := pickle.loads(pickle.dumps(optimizer))).done:
+        optimizer.tell([bowl(x) for x in optimizer.ask()])
+    assert optimizer.result().x.tolist() == run(None, algorithm="auto").x.tolist()
 
 
 def test_an_optimizer_asks_again_for_what_is_not_plain_data(tmp_path):

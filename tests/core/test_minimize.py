@@ -73,6 +73,13 @@ def test_constrained_minima_that_are_known_by_hand(constraint, expected):
     assert result.x == pytest.approx(expected, abs=0.01)
 
 
+def test_a_constraint_that_gives_nan_ranks_last_and_keeps_the_value():
+    partly = run(constraints=lambda x: math.nan if x[0] > 0 else 7.0)
+    assert partly.violation == 7 and partly.nans > 0
+    wholly = run(constraints=lambda x: math.nan)
+    assert (wholly.fun, wholly.violation, wholly.success) == (bowl(wholly.x), math.inf, False)
+
+
 def test_beside_a_vectorised_objective_a_constraint_may_take_a_point_or_rows():
     point, rows = (
         run(lambda x: (x**2).sum(axis=1), vectorized=True, constraints=g)
@@ -95,6 +102,7 @@ def test_a_number_in_any_wrapping(wrap):
         ({"space": [(0, math.inf)]}, "finite number"),
         ({"space": [(0, 1), (math.nan, 1)]}, "Variable 1: low must be a finite"),
         ({"space": (0, 1)}, r"not a \(low, high\) pair"),
+        ({"space": {"kind": ["a", "b"]}}, "use Choice"),
         ({"space": []}, "at least one variable"),
         ({"space": None}, "A space is"),
         ({"space": sc.Subset(["a", "b"])}, "not a Subset"),

@@ -195,6 +195,7 @@ def test_the_first_limit_that_is_reached_gets_the_credit():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
+        ({"w": (0.9, 0.4)}, "a number or a controller, such as"),
         ({"w": "fast"}, "Unknown controller 'fast'"),
         ({"w": float("nan")}, "w must be a finite number"),
         ({"w": {"name": "linear", "first": 1}}, "needs the setting 'last'"),
