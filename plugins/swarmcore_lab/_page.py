@@ -47,7 +47,7 @@ def picture(description: str, draw: Callable[[Axes], object], width: float, heig
     return _render(description, draw, width, height, None)
 
 
-def tile(description: str, draw: Callable[[Axes], object], left: float = 0.19) -> Picture:
+def tile(description: str, draw: Callable[[Axes], object], left: float = 0.22) -> Picture:
     """A small figure for a gallery, which has the legend. Fixed margins take a third of a layout's time."""
     return _render(description, draw, 3.7, 2.6, (left, 0.17, 0.95 - left, 0.71))
 

@@ -72,7 +72,7 @@ def problems(comparison: Comparison) -> Section:
             row = table.loc[name]
             mark = "best" if row["score"] == table["score"].iloc[0] else "" if row["p"] < alpha else "level"
             spread = "" if np.isnan(row["std"]) else f" ± {number(row['std'], 2)}"
-            cells.append(Cell(f"{number(row['mean'], 5)}{spread}{' †' if row['unusable'] else ''}", mark))
+            cells.append(Cell(f"{number(row['mean'])}{spread}{' †' if row['unusable'] else ''}", mark))
         tied = int((table["score"] == table["score"].iloc[0]).sum())
         leader = "nobody" if table["mean"].isna().all() else table.index[0] if tied == 1 else f"{tied} tie"
         kruskal = p_value(comparison.kruskal(problem).p)

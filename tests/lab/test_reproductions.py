@@ -58,10 +58,12 @@ def test_the_papers_own_scores_confirm_it_whatever_the_ablations_do():
     assert found["table-9"][0][:3] == [BEST, "0.1587 (1)", "0.0000 (1)"]
     assert found["table-9"][-1][:3] == ["always_rank", "0.3305 (97)", "1.0000 (97)"]
     assert found["claims"][-1][2].startswith("Spearman 1.00; 1.00")
-    assert [row[3] for row in found["claims"] if "guiding" not in row[0]] == ["Holds"] * 11
+    assert [row[3] for row in found["claims"]] == ["Holds"] * 12
     assert [row[6] for row in found["open-question"]] == ["better", "better"]
     mirrored = tables("belief-space", [row | {"fun": -row["fun"]} for row in rows])
-    assert [row[3] for row in mirrored["claims"]].count("Fails") == 10  # the algorithms still differ
+    standing = [claim for claim, _, _, verdict in mirrored["claims"] if verdict != "Fails"]
+    assert len(standing) == 2  # they still differ, and the guided variants still lie between the unguided
+    assert "Friedman" in standing[0] and "guiding" in standing[1]
 
 
 def test_table_5s_rows_have_its_printed_averages():

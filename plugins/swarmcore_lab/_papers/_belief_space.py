@@ -153,8 +153,13 @@ def _orders(paper: pd.DataFrame, means: pd.DataFrame, ours: Ours) -> Iterator[Cl
 
     names = list(means.index)
     yield from paired("Variants are better with clamping.", [(f"vc_{name}", name) for name in names])
-    guided = [(name, f"sg_{name}") for name in names if not name.startswith("always")]
-    yield from paired("Variants are worse with stability guiding.", guided)
+    if unguided := [name for name in names if f"sg_{name}" in names and not name.startswith("always")]:
+        guided = [f"sg_{name}" for name in unguided]
+        printed, found = (
+            table.loc[guided, SETS].min() / table.loc[unguided, SETS].min() for table in (paper, means)
+        )
+        words = "The best variant with stability guiding scores higher than the best of the same without it."
+        yield Claim(words, _both(1 - printed, _lower), _both(1 - found, _lower), found > 1)
     always = [(CONTROL, name) for name in names if name.startswith("always")]
     yield from paired(f"Variants that update at every step are worse than {CONTROL}.", always)
     rho, tau = (
@@ -220,7 +225,9 @@ def _scatter(paper: pd.Series, ours: pd.Series, name: str, ax: Axes) -> None:
     kinds = [{"vc_": 0, "sg_": 1, "PSO": 3}.get(label[:3], 2) for label in paper.index]
     axes(ax).scatter(paper, ours, s=16, c=[COLOURS[kind] for kind in kinds], alpha=0.8, linewidths=0)
     for label in BASELINES:
-        ax.annotate(
-            label[4:], (paper[label], ours[label]), (3, -6), textcoords="offset points", fontsize="small"
-        )
+        offset = (-16, 12) if label == CONTROL else (4, 12)
+        line = {"arrowstyle": "-", "linewidth": 0.5, "color": COLOURS[3]}
+        where = (paper[label], ours[label])
+        ax.annotate(label[4:], where, offset, textcoords="offset points", fontsize="small", arrowprops=line)
+    ax.margins(0.12)
     ax.set(title=f"{name.capitalize()} set", xlabel="score in the paper", ylabel="score here")
