@@ -13,9 +13,13 @@ so a run draws the same numbers alone, in a batch or resumed.
 """
 
 import contextlib
+import functools
 import math
 import os
+import re
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -39,10 +43,27 @@ def lean_kernel(function: Callable[..., Any]) -> Any:
 
 
 def _cached(compiled: Any) -> Any:
-    with contextlib.suppress(RuntimeError):  # no folder is writable, or the function has no source file
+    with contextlib.suppress(
+        RuntimeError, OSError
+    ):  # no folder is writable, or the function has no source file
         compiled.enable_caching()
         _guard(compiled._cache)
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _stamp(Path(compiled.__code__.co_filename).parent)
     return compiled
+
+
+@functools.cache
+def _stamp(folder: Path) -> int:
+    """A checksum of the code that a kernel in this folder may call.
+
+    Numba watches only a kernel's own file, so after an upgrade it would go on using old callees.
+    """
+    beside = sorted(folder.glob("*.py")) if (folder / "__init__.py").exists() else []
+    sources = [path.read_bytes() for path in (Path(__file__), Path(__file__).with_name("lanes.py"), *beside)]
+    return zlib.crc32(
+        b"".join(each for each in sources if re.search(rb"swarmcore\.(kernels|lanes)|numba", each))
+    )
 
 
 def _guard(cache: Any) -> None:
