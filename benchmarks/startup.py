@@ -1,6 +1,8 @@
 """What a new process waits for: imports beside NumPy's, and the first compilation.
 
-python benchmarks/startup.py
+    python benchmarks/startup.py
+
+Run it on an ordinary install. An editable one may lack the byte code that NumPy has.
 """
 
 import os
@@ -16,6 +18,7 @@ MINIMIZE = (
 COMMANDS = {
     "import numpy": ["-c", "import numpy"],
     "import swarmcore": ["-c", "import swarmcore"],
+    "from swarmcore import minimize": ["-c", "from swarmcore import minimize"],
     "swarmcore --help": ["-m", "swarmcore", "--help"],
 }
 

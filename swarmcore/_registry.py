@@ -3,7 +3,7 @@
 import functools
 import pkgutil
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pluggy
@@ -118,17 +118,3 @@ def registry() -> Registry:
 def names(kind: str) -> list[str]:
     """The registered names of one kind of part, without the families that a pattern stands for."""
     return sorted({entry.name for entry in registry().entries(kind) if isinstance(entry.name, str)})
-
-
-def lazy_names(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """A package's `__getattr__` that imports each name from its module on first use.
-
-    Every process imports every plugin's package to find its hooks, so that import has to be cheap.
-    """
-
-    def find(name: str) -> Any:
-        if name not in modules:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return pkgutil.resolve_name(f"{package}.{modules[name]}:{name}")
-
-    return find

@@ -1,13 +1,16 @@
 """Type names shared by the core and by plugins."""
 
 from collections.abc import Generator, Mapping
-from typing import Any, TypeAlias, TypeVar
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
-Array: TypeAlias = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array: TypeAlias = NDArray[Any]
+else:
+    Array = Any  # so that `swarmcore --help` need not import NumPy
 
 Scores: TypeAlias = tuple[Array, Array]
 """(value, violation), each of shape (runs, candidates). Lower is better, violation first."""

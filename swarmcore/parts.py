@@ -12,11 +12,11 @@ def swarmcore_triggers() -> Parts:
     return {"every": Every}
 """
 
-from swarmcore._box import Box
+from typing import TYPE_CHECKING
+
 from swarmcore._errors import PluginError, SetupError, unknown
-from swarmcore._fields import checked, flag, number, option, part, part_list, whole
 from swarmcore._hooks import Parts, hookimpl
-from swarmcore._problem import Problem
+from swarmcore._lazy import lazy_names
 from swarmcore._protocols import (
     Algebra,
     Algorithm,
@@ -37,11 +37,36 @@ from swarmcore._protocols import (
     Topology,
     Trigger,
 )
-from swarmcore._recipes import build, recipe, variant_of
-from swarmcore._registry import lazy_names, names
-from swarmcore._spaces import Space
-from swarmcore._state import State
+from swarmcore._registry import names
 from swarmcore._types import Array, Ranges, Rounds, Scores
+
+if TYPE_CHECKING:  # these need NumPy or attrs, and finding a plugin's hooks should not
+    from swarmcore._box import Box
+    from swarmcore._fields import checked, flag, number, option, part, part_list, whole
+    from swarmcore._problem import Problem
+    from swarmcore._recipes import build, recipe, variant_of
+    from swarmcore._spaces import Space
+    from swarmcore._state import State
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "Box": "_box",
+            "checked": "_fields",
+            "flag": "_fields",
+            "number": "_fields",
+            "option": "_fields",
+            "part": "_fields",
+            "part_list": "_fields",
+            "whole": "_fields",
+            "Problem": "_problem",
+            "build": "_recipes",
+            "recipe": "_recipes",
+            "variant_of": "_recipes",
+            "Space": "_spaces",
+            "State": "_state",
+        },
+    )
 
 __all__ = [
     "Algebra",

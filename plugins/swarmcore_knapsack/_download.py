@@ -1,4 +1,4 @@
-"""The command that fetches OR-Library's files."""
+"""Fetches OR-Library's files."""
 
 from __future__ import annotations
 
@@ -13,25 +13,11 @@ from swarmcore.parts import SetupError, unknown
 from swarmcore_knapsack._factories import ORLIB_FILES, cache_folder
 from swarmcore_knapsack._files import parse
 
-_ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 _MOST_BYTES = 2**25
 _TIMEOUT = 30
 
 
-@click.command("download-knapsacks")
-@click.argument("names", nargs=-1)
-@click.option(
-    "--folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Where to put them.  [default: your cache]",
-)
-@click.option("--url", default=_ORLIB, show_default=True, help="The address of a folder that has the files.")
-def download_knapsacks(names: tuple[str, ...], folder: Path | None, url: str) -> None:
-    """Download OR-Library's knapsack files, and print their paths.
-
-    NAMES are among mknap1, mknap2 and mknapcb1 to mknapcb9; the default is all (5 MB). A file is kept only
-    if it holds all its problems, and one that is already there and whole is not fetched again.
-    """
+def download(names: tuple[str, ...], folder: Path | None, url: str) -> None:
     wanted = [name.lower().removesuffix(".txt") + ".txt" for name in names] or list(ORLIB_FILES)
     for name in wanted:
         if name not in ORLIB_FILES:

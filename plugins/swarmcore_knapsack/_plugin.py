@@ -8,7 +8,7 @@ def swarmcore_problems() -> Parts:
 
 @hookimpl
 def swarmcore_commands() -> Parts:
-    return {"download-knapsacks": "swarmcore_knapsack._download:download_knapsacks"}
+    return {"download-knapsacks": "swarmcore_knapsack._commands:download_knapsacks"}
 
 
 @hookimpl

@@ -9,8 +9,7 @@ import click
 import swarmcore
 from swarmcore._cli import _catalogue, _scaffold, _solve
 from swarmcore._errors import SetupError, unknown
-from swarmcore._recipes import factory
-from swarmcore._registry import names
+from swarmcore._registry import names, registry
 from swarmcore.terminal import announce_compilation
 
 _MISTAKE, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
@@ -26,7 +25,7 @@ class _Shell(click.Group):
         if cmd_name not in names("command"):
             raise unknown("command", cmd_name, self.list_commands(ctx))
         try:
-            return factory("command", cmd_name)
+            return registry().find("command", cmd_name).load()
         except SetupError as error:  # it should spoil neither the help nor the other commands
             return _unavailable(cmd_name, error)
 

@@ -5,12 +5,11 @@ import json
 import textwrap
 from typing import Any, NamedTuple
 
-import attrs
 import click
 
+from swarmcore import parts
 from swarmcore._errors import SetupError, unknown
 from swarmcore._hooks import KINDS
-from swarmcore._recipes import factory, recipe
 from swarmcore._registry import Entry, names, registry
 
 
@@ -53,7 +52,9 @@ def _settings(make: Any) -> dict[str, str]:
 
 
 def _toml(default: Any) -> str:
-    value = None if default is attrs.NOTHING else recipe(default)
+    import attrs
+
+    value = None if default is attrs.NOTHING else parts.recipe(default)
     if isinstance(value, dict):
         if list(value) == ["name"]:
             return _toml(value["name"])
@@ -90,9 +91,9 @@ def list_parts(kind: str | None) -> None:
                 )
             )
     else:
-        parts = descriptions(_kind(kind))
-        width = max((len(part.name) for part in parts), default=0) + 2
-        for part in parts:
+        found = descriptions(_kind(kind))
+        width = max((len(part.name) for part in found), default=0) + 2
+        for part in found:
             click.echo(part.name.ljust(width) + part.summary)
     _warn_of_faults()
 
@@ -121,5 +122,5 @@ def describe(name: str) -> None:
 
 def _spelt_out(kind: str, name: str) -> str:
     return "It stands for:\n" + "\n".join(
-        f"  {k} = {_toml(v)}" for k, v in recipe(factory(kind, name)()).items()
+        f"  {k} = {_toml(v)}" for k, v in parts.recipe(parts.build(kind, name)).items()
     )

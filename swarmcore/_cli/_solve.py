@@ -1,20 +1,15 @@
-"""`swarmcore solve`."""
+"""`swarmcore solve`. `swarmcore --help` imports this module, so it imports little."""
+
+from __future__ import annotations
 
 import contextlib
-import json
-import math
 import sys
-import textwrap
 import traceback
-from collections.abc import Mapping
 from typing import Any
 
-import attrs
 import click
-import numpy as np
 
 import swarmcore as sc
-from swarmcore._scripts import ScriptFunction
 
 
 def _value(text: str) -> Any:
@@ -80,6 +75,8 @@ def solve(
     swarmcore solve rastrigin --dimensions 10 --algorithm pso --with particles=50 --runs 5
     swarmcore solve model.py:cost --bounds -5 5 --dimensions 3
     """
+    from swarmcore._cli._answer import print_json, print_rows
+
     given = {key: value for key, value in options.items() if value not in (None, ())}
     own = {
         key: given.pop(key)
@@ -93,18 +90,13 @@ def solve(
             results = sc.solve(problem, chosen, progress=sys.stderr.isatty(), **given)
         except Exception as error:
             raise _blamed(error, problem) from None
-    if as_json:
-        runs = [
-            attrs.asdict(each, recurse=False, filter=attrs.filters.exclude("history")) for each in results
-        ]
-        answer = {"problem": problem.name, "algorithm": algorithm, "seed": results[0].seed, "runs": runs}
-        click.echo(json.dumps(_plain(answer), default=repr))
-    else:
-        _show(problem, algorithm, results)
+    (print_json if as_json else print_rows)(problem, algorithm, results)
 
 
 def _blamed(error: Exception, problem: sc.Problem) -> Exception:
     """An exception from the user's own file is their mistake, and needs its line but no traceback."""
+    from swarmcore._scripts import ScriptFunction
+
     if isinstance(problem.function, ScriptFunction) and not isinstance(error, sc.SetupError):
         path = str(problem.function.path)
         lines = [
@@ -113,58 +105,3 @@ def _blamed(error: Exception, problem: sc.Problem) -> Exception:
         place = f"{path}, line {lines[-1]}" if lines else problem.name
         return sc.SetupError(f"{place}: {type(error).__name__}: {error}")
     return error
-
-
-def _plain(thing: Any) -> Any:
-    """JSON has no NaN or infinity, so those become null."""
-    if isinstance(thing, np.ndarray | np.generic):
-        thing = thing.tolist()
-    if isinstance(thing, Mapping):
-        return {str(key): _plain(value) for key, value in thing.items()}
-    if isinstance(thing, list | tuple):
-        return [_plain(each) for each in thing]
-    return None if isinstance(thing, float) and not math.isfinite(thing) else thing
-
-
-def _show(problem: sc.Problem, algorithm: str, results: list[sc.Result]) -> None:
-    best = min(results, key=lambda each: (math.isnan(each.fun), each.violation, problem.sign * each.fun))
-    rows: dict[str, Any] = {"problem": problem.name, "algorithm": algorithm, "seed": best.seed}
-    if len(results) > 1:
-        values = np.array([each.fun for each in results])
-        worst = problem.sign * np.max(problem.sign * values)
-        with np.errstate(all="ignore"):
-            spread = f"mean {values.mean():.6g}, median {np.median(values):.6g}, worst {worst:.6g}"
-        failed = sum(not each.success for each in results)
-        rows["runs"] = f"{len(results)}: {spread}" + (f"; {failed} found nothing feasible" if failed else "")
-        rows["best run"] = best.run
-    rows |= {"value": best.fun, "known optimum": problem.optimum, "violation": best.violation or None}
-    rows |= {
-        "x": best.x,
-        **{key: value for key, value in best.details.items() if repr(value) != repr(best.x)},
-        "evaluations": best.nfev,
-        "iterations": best.nit,
-        "stopped": best.message,
-    }
-    width = max(map(len, rows)) + 2
-    for key, value in rows.items():
-        if value is not None:
-            label = key.replace("_", " ").ljust(width)
-            for line in _lines(_plain(value) if isinstance(value, np.ndarray) else value):
-                click.echo(textwrap.fill(line, 110, initial_indent=label, subsequent_indent=" " * width))
-                label = " " * width
-
-
-def _lines(value: Any) -> list[str]:
-    if isinstance(value, Mapping):
-        return [f"{key}: {_text(each)}" for key, each in value.items()]
-    if isinstance(value, list) and value and all(isinstance(each, Mapping) for each in value):
-        return [_text(each) for each in value]
-    return [_text(value)]
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} {_text(each)}" for key, each in value.items())
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_text, value))}]"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import swarmcore as sc
 from swarmcore.parts import build
-from swarmcore_knapsack._download import download_knapsacks
+from swarmcore_knapsack._commands import download_knapsacks
 
 FILES = {
     "/mknap1.txt": b"7\n" + b"2 1 5\n5 4\n3 3\n40\n" * 7,
