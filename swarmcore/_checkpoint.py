@@ -94,11 +94,13 @@ class Checkpoint:
         if "witness" not in arrays:
             return True
         point, scores = arrays["witness"], arrays["witness scores"]
-        now = self._evaluator(self._engine.state, point[None, None].copy(), np.ones((1, 1), dtype=bool))
+        now = self._evaluator.answer(
+            self._engine.state, point[None, None].copy(), np.ones((1, 1), dtype=bool)
+        )
         self._engine.state._tickets.clear()
         return bool(np.allclose(np.ravel(now), scores, rtol=1e-12, atol=0))
 
-    def __call__(self, state: State, points: Array, mask: Array) -> Scores:
+    def answer(self, state: State, points: Array, mask: Array) -> Scores:
         evaluator, journal = self._evaluator, self._journal
         rows, places = points[mask], np.flatnonzero(mask)
         known = journal.recall(rows)
@@ -107,7 +109,7 @@ class Checkpoint:
         self._unsaved |= len(known) < len(rows)
         evaluator.values = []
         try:
-            value, violation = evaluator(state, points, fresh)
+            value, violation = evaluator.answer(state, points, fresh)
         except BaseException:
             done = len(evaluator.values)
             partial = np.column_stack([evaluator.values, evaluator.violations[:done] or np.zeros(done)])

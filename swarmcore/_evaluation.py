@@ -123,7 +123,7 @@ class Evaluator:
         self.violations: list[float] = []
         """The results of the latest round, as far as it got."""
 
-    def __call__(self, state: State, points: Array, mask: Array) -> Scores:
+    def answer(self, state: State, points: Array, mask: Array) -> Scores:
         problem, shape = self.problem, mask.shape
         if problem.batch is not None:
             scores = problem.batch(state, points, mask)

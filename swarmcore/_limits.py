@@ -12,7 +12,7 @@ from swarmcore._fields import checked, number, part_list, whole
 from swarmcore._problem import Problem
 from swarmcore._protocols import Algorithm, Criterion
 from swarmcore._recipes import build
-from swarmcore._state import State, any_set
+from swarmcore._state import State
 from swarmcore._types import Array
 
 _DEFAULT = {"max_iterations": 1000}
@@ -79,7 +79,7 @@ class Finished:
     message = "The algorithm has finished its search."
 
     def met(self, state: State) -> Array | bool:
-        return any_set(state.finished) and state.finished
+        return 1 in state.finished.tobytes() and state.finished
 
 
 class Idle:

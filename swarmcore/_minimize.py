@@ -112,10 +112,10 @@ def _optimize(maximizing: bool, **given: Any) -> Result:
         pool = PointPool(engine.plan.problem, *workers) if workers[0] and problem.batch is None else None
         evaluator = Evaluator(engine.plan, pool)
         if path is None:
-            return engine.run(evaluator)[0]
+            return engine.run(evaluator.answer)[0]
         keeper = Checkpoint(path, engine, evaluator, found)
         try:
-            return engine.run(keeper)[0]
+            return engine.run(keeper.answer)[0]
         finally:
             keeper.save()
 

@@ -75,7 +75,7 @@ def solve(
                     engine.criteria.insert(
                         0, Progress(show, len(results) / len(numbers), len(batch) / len(numbers))
                     )
-                results += engine.run(Evaluator(plan))
+                results += engine.run(Evaluator(plan).answer)
             return results
         parcel = Parcel(plan).for_executor(executor)
         futures = [executor.submit(_run_batch, parcel, batch) for batch in batches]
@@ -107,4 +107,4 @@ def _batches(plan: Plan, numbers: list[int], workers: int) -> list[list[int]]:
 
 
 def _run_batch(parcel: Parcel, runs: list[int]) -> list[Result]:
-    return Engine(parcel.contents, runs).run(Evaluator(parcel.contents))
+    return Engine(parcel.contents, runs).run(Evaluator(parcel.contents).answer)

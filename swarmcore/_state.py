@@ -24,11 +24,6 @@ def _label_number(label: str) -> int:
     return (zlib.crc32(label.encode()) * 0x9E3779B1 << 20) % UNLIMITED
 
 
-def any_set(flags: Array) -> bool:
-    """`flags.any()`, several times faster for the few flags of one iteration."""
-    return 1 in flags.tobytes()
-
-
 class State:
     """Named arrays with one row per run, and plain scalars that the runs share.
 
@@ -53,7 +48,7 @@ class State:
 
         runs, space = len(keys), problem.space
         self._problem, self._kernels, self._sign = problem, _compiled, problem.sign
-        self._tickets: dict[str, int] = {}
+        self._tickets: dict[str, tuple[int, int]] = {}
         self._budget = UNLIMITED
         self._started = _clock.now()
         self.keys = keys
@@ -110,7 +105,7 @@ class State:
                 wanted &= mask
         if self._budget != UNLIMITED:
             self._kernels.ration(wanted, self.counts, self._budget)
-        if not any_set(wanted):
+        if 1 not in wanted.tobytes():  # several times faster than `any` on so few flags
             return np.full(wanted.shape, np.inf), np.full(wanted.shape, np.inf)
         value, violation = scores = yield points, wanted
         self._kernels.record(
@@ -176,9 +171,12 @@ class State:
         Give each purpose its own label. Then a draw that happens only because one run needs it doesn't
         shift the numbers that the other runs in the batch get for anything else.
         """
-        first = (_label_number(label) + (self.iteration << 24)) % UNLIMITED
-        latest = self._tickets.get(label, -1)
-        ticket = self._tickets[label] = latest + 1 if 0 <= latest - first < 2**24 else first
+        iteration = self.iteration
+        drawn_in, ticket = self._tickets.get(label, (-1, 0))
+        ticket = (
+            ticket + 1 if drawn_in == iteration else (_label_number(label) + (iteration << 24)) % UNLIMITED
+        )
+        self._tickets[label] = iteration, ticket
         return ticket
 
     def uniform(self, label: str, *shape: int) -> Array:

@@ -90,8 +90,8 @@ class Swarm:
         for controller, ranges in self._changing:
             controller.update(state, ranges)
         guides = self.topology.guides(state)
-        if self._move_within is not None:  # the branch below, in one kernel
-            inside = self._move_within(state, guides, self.clamp, self.boundary.stops)  # type: ignore[attr-defined]
+        if move_within := self._move_within:  # the branch below, in one kernel
+            inside = move_within(state, guides, self.clamp, self.boundary.stops)  # type: ignore[attr-defined]
             state.value, state.violation = yield from state.evaluate(state.position, inside, True)
         else:
             further = (yield from self._further(state, guides)) if self.terms else None
