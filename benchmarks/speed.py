@@ -67,6 +67,8 @@ def ours(objective=None, **options):
 
 def against_peers(title, objective, peers, repeats, **our_cases):
     contenders = {name: ours(objective, runs=runs) for name, runs in our_cases.items()}
+    if objective is _swarms.looping:  # turboswarm passes a list, which is quicker to loop over than an array
+        contenders["swarmcore, x.tolist()"] = ours(lambda x: objective(x.tolist()))
     contenders |= {name: functools.partial(getattr(_swarms, name), objective) for name in peers}
     measured = {
         k: (seconds / our_cases.get(k, 1), value) for k, (seconds, value) in race(contenders, repeats).items()
@@ -78,9 +80,9 @@ def against_peers(title, objective, peers, repeats, **our_cases):
         print(f"  {name:24}{seconds * 1e3:9.1f} ms a run {ratio}   ends at {value:.1f}")
 
 
-def against_ourselves(title, contenders, repeats, runs=1):
+def against_ourselves(title, contenders, against, repeats, runs=1):
     measured = race(contenders, repeats)
-    base = next(iter(measured.values()))[0]
+    base = measured[against][0]
     print(f"\n{title}")
     for name, (seconds, value) in measured.items():
         print(
@@ -97,13 +99,13 @@ def parts(repeats):
             "with a NumPy selection": sc.algorithm("bs-sapso", boundary="clip", selection=Sorting()),
         }
         contenders = {name: ours(runs=runs, algorithm=each) for name, each in recipes.items()}
-        against_ourselves(f"The cost of parts, {runs} at a time", contenders, repeats, runs)
+        against_ourselves(f"The cost of parts, {runs} at a time", contenders, "belief space", repeats, runs)
 
 
 def compiled(repeats):
     function = numba.njit(_swarms.looping)
     contenders = {"through a Python call": ours(lambda x: function(x)), "from compiled code": ours(function)}
-    against_ourselves("The user's Numba function", contenders, repeats)
+    against_ourselves("The user's Numba function", contenders, "through a Python call", repeats)
 
 
 def default(repeats, budget=100_000):
