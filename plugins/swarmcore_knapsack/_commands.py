@@ -7,7 +7,7 @@ import click
 _ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 
 
-@click.command("download-knapsacks")
+@click.command("download-knapsacks", short_help="Download OR-Library's knapsack files.")
 @click.argument("names", nargs=-1)
 @click.option(
     "--folder",

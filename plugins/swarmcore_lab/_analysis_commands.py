@@ -27,7 +27,7 @@ def report(folder: Path, out: Path | None, latex: Path | None, **options: Any) -
     _publish(folder, out, latex, **given)
 
 
-@click.command()
+@click.command(short_help="Search an algorithm's numeric settings.")
 @click.argument("study", metavar="STUDY.toml", type=_FILE)
 @click.option("--out", type=_FOLDER, help="The folder for the runs and results.  [default: STUDY-tuning]")
 @worker_options
@@ -46,7 +46,7 @@ def tune(study: Path, out: Path | None, **workers: Any) -> None:
         conclude(tuning.results)
 
 
-@click.command()
+@click.command(short_help="Run a paper's experiments again.")
 @click.argument("paper", type=click.Choice(["set-based", "belief-space", "psmsao"]))
 @click.option("--out", type=_FOLDER, help="The folder for the runs and the report.  [default: PAPER[-quick]]")
 @click.option("--quick", is_flag=True, help="Run a small part of the study, in a minute or two.")

@@ -68,7 +68,7 @@ def run(study: Path, out: Path | None, workers: int, scheduler: str | None) -> N
     conclude(results)
 
 
-@click.command()
+@click.command(short_help="Write a study's results as a table.")
 @click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
 @click.option("--format", "form", type=click.Choice(["csv", "json"]), default="csv", show_default=True)
 @click.option("--full", is_flag=True, help="Add each run's time, its best point and the details of that.")
