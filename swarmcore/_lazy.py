@@ -20,7 +20,7 @@ def lazy_names(owner: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
     def find(name: str) -> Any:
         if name not in modules:
             raise AttributeError(f"module {owner!r} has no attribute {name!r}")
-        known[name] = getattr(importlib.import_module(f".{modules[name]}", known["__package__"]), name)
+        known[name] = getattr(importlib.import_module(f".{modules[name]}", known["__spec__"].parent), name)
         return known[name]
 
     return find

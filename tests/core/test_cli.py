@@ -125,6 +125,15 @@ def test_import_and_help_load_nothing_heavy():
     assert "new-plugin" in out and "report" in out and out.endswith("set()\n")
 
 
+def test_names_can_be_completed_before_they_are_imported():
+    script = (
+        "import sys, swarmcore as sc; "
+        "print(set(sc.__all__) <= set(dir(sc)), hasattr(sc, 'minimise'), 'numpy' in sys.modules)"
+    )
+    out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert out == "True False False\n"
+
+
 def test_a_new_plugin_installs_passes_its_checks_and_works_by_name(cli, tmp_path):
     assert cli("new-plugin my-swarm")[0] == 0
     assert "already exists" in cli("new-plugin my-swarm")[2]
