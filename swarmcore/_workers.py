@@ -42,8 +42,22 @@ def executor_for(workers: Any) -> Iterator[tuple[Any, int]]:
         try:
             yield executor, count
         except BaseException:
-            executor.shutdown(kill_workers=True)
+            _kill(executor)
             raise
+
+
+def _kill(executor: Any) -> None:
+    """End loky's workers now.
+
+    Its thread crashes on work that is still waiting, and may leave the workers running: it can't fail a
+    cancelled future, and it goes on to look up the work that it has just dropped.
+    """
+    with executor._work_ids.mutex:
+        executor._work_ids.queue.clear()
+    for item in list(executor._pending_work_items.values()):
+        if item.future.cancelled():
+            item.future = type(item.future)()
+    executor.shutdown(kill_workers=True)
 
 
 class Parcel:

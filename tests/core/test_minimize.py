@@ -3,14 +3,17 @@ import math
 import multiprocessing
 import os
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numba
 import numpy as np
+import psutil
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import swarmcore as sc
+from swarmcore._workers import executor_for
 
 SPACE = [(-5, 5)] * 2
 
@@ -243,3 +246,15 @@ def test_progress_goes_to_standard_error(capsys):
     run(progress=True)
     out, err = capsys.readouterr()
     assert out == "" and "100%" in err
+
+
+def test_an_error_ends_the_workers_even_with_cancelled_work_in_the_queue(monkeypatch):
+    crashes = []
+    monkeypatch.setattr(threading, "excepthook", crashes.append)
+    with pytest.raises(KeyError), executor_for(2) as (executor, _):
+        workers = [psutil.Process(executor.submit(os.getpid).result())]
+        futures = [executor.submit(time.sleep, 30) for _ in range(2 * os.cpu_count() + 20)]
+        assert futures[-1].cancel()
+        raise KeyError
+    assert not crashes
+    assert not psutil.wait_procs(workers, timeout=10)[1]
