@@ -16,8 +16,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _results import RESULTS
 
-RESULTS = Path(__file__).parent / "results"
 SOLVED = 1e-8
 
 
@@ -177,9 +177,3 @@ class Runs:
             with self.path.open("a") as file:
                 file.write("\n" + json.dumps(row))
         return self.rows[key]
-
-
-def print_table(header, rows):
-    """Print a Markdown table."""
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")

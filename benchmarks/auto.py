@@ -8,7 +8,7 @@ The objective is Rosenbrock's function in vectorised NumPy, and times are proces
 import time
 
 import numpy as np
-from _rivals import print_table
+from _results import print_table
 from scipy.optimize import differential_evolution
 
 import swarmcore as sc

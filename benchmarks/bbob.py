@@ -12,7 +12,8 @@ import sys
 
 import ioh
 import numpy as np
-from _rivals import OPTIMISERS, Runs, Trial, print_table
+from _results import print_table
+from _rivals import OPTIMISERS, Runs, Trial
 
 FIRST = 101
 TARGETS = np.logspace(2, -8, 51)

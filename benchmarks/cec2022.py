@@ -12,7 +12,8 @@ import sys
 
 import minionpy
 import numpy as np
-from _rivals import SOLVED, Runs, Trial, print_table
+from _results import print_table
+from _rivals import SOLVED, Runs, Trial
 from scipy.stats import rankdata
 
 BUDGETS = {10: 200_000, 20: 1_000_000}

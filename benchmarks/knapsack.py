@@ -19,7 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy
-from _rivals import RESULTS, print_table
+from _results import Kept, print_table
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import swarmcore as sc
@@ -60,6 +60,7 @@ def highs(problem, options):
 def timed(solver, settings, options):
     """The profit, worked out afresh from the file's numbers, and the seconds by the clock."""
     problem = sc.problem(settings)
+    print(problem.name, solver.__name__, file=sys.stderr)
     started = time.perf_counter()
     chosen = solver(problem, options)
     elapsed, data = time.perf_counter() - started, problem.data
@@ -68,24 +69,15 @@ def timed(solver, settings, options):
     return float(data.profits[chosen].sum()), elapsed
 
 
-class Kept:
-    def __init__(self):
-        sources = sorted(Path(swarmcore_knapsack.__file__).parent.glob("*.py"))
-        code = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + scipy.__version__.encode())
-        self.path = RESULTS / f"knapsack-{code.hexdigest()[:8]}.json"
-        self.runs = json.loads(self.path.read_text()) if self.path.exists() else {}
-
-    def __call__(self, key, compute, *arguments):
-        if key not in self.runs:
-            print(key, file=sys.stderr)
-            self.runs[key] = compute(*arguments)
-            RESULTS.mkdir(exist_ok=True)
-            (partial := self.path.with_suffix(".part")).write_text(json.dumps(self.runs))
-            partial.replace(self.path)
-        return self.runs[key]
+def version():
+    """A digest of the code: a change in it makes finished runs stale."""
+    sources = sorted(Path(swarmcore_knapsack.__file__).parent.glob("*.py"))
+    code = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + scipy.__version__.encode())
+    return code.hexdigest()[:8]
 
 
 def small_runs(problem):
+    print(problem.name, file=sys.stderr)
     results = sc.solve(problem, "knapsack-swarm", runs=SMALL_RUNS, seed=1, target="optimum")
     return [(result.stopped_by == "target", result.nfev) for result in results]
 
@@ -160,7 +152,7 @@ def main():
     folder = table.parent / "orlib" if (table.parent / "orlib").is_dir() else table.parent
     if hasattr(os, "sched_setaffinity") and not options.busy:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    kept = Kept()
+    kept = Kept(f"knapsack-{version()}")
     sys.exit(0 if small(folder, kept) & scaling() & large(folder, best_known, kept, options) else 1)
 
 

@@ -9,9 +9,9 @@ the extra "suites". Finished cells are kept in benchmarks/results/, so the same 
 import argparse
 import json
 import sys
-from pathlib import Path
 
 import numpy as np
+from _results import Kept, print_table
 from scipy.stats import mannwhitneyu, rankdata
 
 import swarmcore as sc
@@ -34,7 +34,7 @@ ALGORITHMS = PAPER | {
     },
 }
 SOLVED = 1e-8
-RESULTS = Path(__file__).parent / "results"
+KEPT = Kept("psmsao")
 
 
 def families(dimensions):
@@ -54,24 +54,18 @@ def families(dimensions):
 
 def errors(problem, algorithm, runs, **limits):
     """Each run's error, with those under SOLVED as 0."""
-    path, key = RESULTS / "psmsao.json", json.dumps([problem, algorithm, runs, limits])
-    known = json.loads(path.read_text()) if path.exists() else {}
-    if key not in known:
+
+    def measure():
         made = sc.problem(problem)
-        known[key] = [
-            each.fun - made.optimum for each in sc.solve(made, algorithm, runs=runs, seed=1, **limits)
-        ]
-        RESULTS.mkdir(exist_ok=True)
-        path.with_suffix(".part").write_text(json.dumps(known))
-        path.with_suffix(".part").replace(path)
-    found = np.array(known[key])
+        return [each.fun - made.optimum for each in sc.solve(made, algorithm, runs=runs, seed=1, **limits)]
+
+    found = np.array(KEPT(json.dumps([problem, algorithm, runs, limits]), measure))
     return np.where(found < SOLVED, 0, found)
 
 
-def print_table(title, header, rows):
+def print_section(title, header, rows):
     print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(row) + " |")
+    print_table(header, rows)
 
 
 def median_row(name, cells):
@@ -108,7 +102,7 @@ def main():
                     for problem in problems.values()
                 ]
             )
-            print_table(
+            print_section(
                 f"{family}, {dimensions} dimensions",
                 ["Function", *ALGORITHMS],
                 map(median_row, problems, table),
@@ -119,8 +113,8 @@ def main():
             ranks.append([*label, *(f"{each:.1f}" for each in rank), *records])
             zeros.append([*label, str(table[:, 0].size), *map(str, (table == 0).sum(axis=(0, 2)))])
     against = ["PSMSAO v PSO", "Sweep v PSO", "PSO, sweep v PSO"]
-    print_table("Mean ranks, and wins-ties-losses", ["Functions", "D", *PAPER, *against], ranks)
-    print_table("Runs that reach the optimum", ["Functions", "D", "Runs", *ALGORITHMS], zeros)
+    print_section("Mean ranks, and wins-ties-losses", ["Functions", "D", *PAPER, *against], ranks)
+    print_section("Runs that reach the optimum", ["Functions", "D", "Runs", *ALGORITHMS], zeros)
 
 
 if __name__ == "__main__":
