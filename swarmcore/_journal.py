@@ -62,9 +62,9 @@ class Journal:
         state = self._engine.state
         if self._saved_best is not None:
             point, (value, violation) = self._saved_best
-            if not (state.best_violation[0], state.best_value[0]) <= (violation, state.problem.sign * value):
-                state.best_point[0], state.best_violation[0] = point, violation
-                state.best_value[0] = state.problem.sign * value
+            value *= state.problem.sign
+            if not (state.best_violation[0], state.best_value[0]) <= (violation, value):
+                state.best_point[0], state.best_value[0], state.best_violation[0] = point, value, violation
 
     def note(self, rows: Array, scores: Array) -> None:
         """Record the results of the first of the points of this round."""

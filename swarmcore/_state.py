@@ -173,9 +173,10 @@ class State:
         """
         iteration = self.iteration
         drawn_in, ticket = self._tickets.get(label, (-1, 0))
-        ticket = (
-            ticket + 1 if drawn_in == iteration else (_label_number(label) + (iteration << 24)) % UNLIMITED
-        )
+        if drawn_in == iteration:
+            ticket += 1
+        else:
+            ticket = (_label_number(label) + (iteration << 24)) % UNLIMITED
         self._tickets[label] = iteration, ticket
         return ticket
 

@@ -43,9 +43,8 @@ def lean_kernel(function: Callable[..., Any]) -> Any:
 
 
 def _cached(compiled: Any) -> Any:
-    with contextlib.suppress(
-        RuntimeError, OSError
-    ):  # no folder is writable, or the function has no source file
+    # It goes uncached if no folder is writable, or the function has no source file.
+    with contextlib.suppress(RuntimeError, OSError):
         compiled.enable_caching()
         _guard(compiled._cache)
         index = compiled._cache._cache_file
