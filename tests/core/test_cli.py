@@ -119,7 +119,8 @@ def test_every_part_is_listed_and_described(cli):
 def test_import_and_help_load_nothing_heavy():
     script = (
         "import sys, swarmcore._cli\ntry: swarmcore._cli.main(['--help'])\n"
-        "finally: print({'numpy', 'attrs', 'rich', 'ssl'} & set(sys.modules))"
+        "finally: print({'numba', 'scipy', 'pandas', 'matplotlib', 'rich', 'numpy', 'attrs', 'ssl'}"
+        " & set(sys.modules))"
     )
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "new-plugin" in out and "report" in out and out.endswith("set()\n")
